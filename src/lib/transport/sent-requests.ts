@@ -1,0 +1,55 @@
+import { type Command, type Reply, sameCommand } from '../protocol/command';
+import type { StandardReply } from '../protocol/frames';
+import { Control } from '../protocol/instructions';
+import { isRejection, Status } from '../protocol/status';
+import { replyLayout } from '../protocol/traits';
+
+const REMEMBERED = 8;
+/** Such as `1140V119`; a B stands for the boot loader. A 7-byte CAN reply lacks the last digit. */
+const VERSION_TEXT = /^[0-9A-Z -]{3,4}[VB][0-9.]{2,4}$/;
+
+/** The last few requests of a link, to tell echoes and special replies from standard ones. */
+export class SentRequests {
+  /** How the reply to the latest request is laid out. */
+  layout: ReturnType<typeof replyLayout> = 'standard';
+  private readonly recent: { address: number; command: Command }[] = [];
+
+  add(address: number, command: Command): void {
+    this.layout = replyLayout(command);
+    if (this.recent.push({ address, command }) > REMEMBERED) this.recent.shift();
+  }
+
+  includes(address: number, command: Command): boolean {
+    return this.recent.some(
+      (sent) => sent.address === address && sameCommand(sent.command, command),
+    );
+  }
+
+  /** Whether these bytes are a standard reply, though a stored instruction is expected. */
+  explains({ address, status, opcode }: StandardReply): boolean {
+    if (opcode === Control.positionEvent) return status === Status.event;
+    // Low type numbers are common in programs, so they count as a status only beside opcode 134.
+    const plausible =
+      status === Status.ok ||
+      status === Status.stored ||
+      (isRejection(status) && opcode === Control.readProgram);
+    return (
+      plausible &&
+      this.recent.some(
+        (sent) => (sent.address & 0xff) === address && sent.command.opcode === opcode,
+      )
+    );
+  }
+}
+
+const SPECIAL = { address: undefined, status: Status.ok, value: 0 };
+
+export function storedReply(host: number, stored: Command): Reply {
+  return { ...SPECIAL, host, opcode: Control.readProgram, value: stored.value, stored };
+}
+
+/** The version text has no checksum, so its form is all that marks it. */
+export function textReply(host: number, bytes: Buffer): Reply | undefined {
+  const text = bytes.toString('latin1');
+  return VERSION_TEXT.test(text) ? { ...SPECIAL, host, opcode: Control.version, text } : undefined;
+}
