@@ -1,0 +1,165 @@
+import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
+import { findParameter, type Parameter, writeProblem } from '../models/parameter';
+import { type Command, INT32_MAX } from '../protocol/command';
+import {
+  Control,
+  instructionByOpcode,
+  Keywords,
+  keywordsOf,
+  MoveType,
+  type NamedInstruction,
+  Op,
+} from '../protocol/instructions';
+import { AP, Bank, COORDINATE_EEPROM, LAST_COORDINATE } from '../protocol/parameter-numbers';
+
+export interface ProgramProblem {
+  readonly address: number;
+  readonly message: string;
+}
+
+interface Subject extends Command {
+  readonly instruction: NamedInstruction;
+  readonly model: Model;
+  readonly oldFirmware: boolean;
+}
+
+/** Each check passes what the model's table says nothing about. */
+type Check = (subject: Subject) => string | undefined;
+
+const is = (opcode: number, ...opcodes: number[]): boolean => opcodes.includes(opcode);
+const WAIT_TICKS = Keywords.wait.indexOf('TICKS');
+const PortBank = { inputs: 0, analog: 1, outputs: 2 } as const;
+const ALL_PORTS = 255;
+
+const checkFirmware: Check = ({ instruction, oldFirmware, model }) =>
+  oldFirmware && instruction.newerFirmware
+    ? `${instruction.mnemonic} needs newer firmware than this ${model.name} has`
+    : undefined;
+
+const checkKeyword: Check = ({ instruction, type }) => {
+  const keywords = instruction.type && keywordsOf(instruction.type);
+  if (!keywords || type < keywords.length) return undefined;
+  return `${instruction.mnemonic} has no type ${type}; it takes ${keywords.join(', ')}`;
+};
+
+const checkMotor: Check = ({ instruction, model, opcode, type, motor }) => {
+  if (instruction.motor !== 'motor' || motor < (model.motors ?? Infinity)) return undefined;
+  if (is(opcode, Op.SCO, Op.GCO) && motor === COORDINATE_EEPROM) return undefined;
+  if (opcode === Op.WAIT && type === WAIT_TICKS) return undefined;
+  return `The ${model.name} has no motor ${motor}; motors count from 0`;
+};
+
+const checkSpeed: Check = ({ model, opcode, value }) => {
+  const limit = findParameter(model.axisParameters, AP.targetVelocity)?.max ?? Infinity;
+  if (!is(opcode, Op.ROR, Op.ROL) || Math.abs(value) <= limit) return undefined;
+  return `The ${model.name} takes speeds up to ${limit}, not ${value}`;
+};
+
+const checkCoordinate: Check = ({ instruction, model, opcode, type, value }) => {
+  const movesToOne = opcode === Op.MVP && type === MoveType.coordinate;
+  if (model.motors === undefined || !(movesToOne || instruction.type === 'coordinate')) {
+    return undefined;
+  }
+  const coordinate = movesToOne ? value : type;
+  if (coordinate >= 0 && coordinate <= LAST_COORDINATE) return undefined;
+  return `Coordinates run from 0 to ${LAST_COORDINATE}, not ${coordinate}`;
+};
+
+const checkInterrupt: Check = ({ instruction, model, type }) =>
+  instruction.type === 'interrupt' && model.interrupts?.includes(type) === false
+    ? `The ${model.name} has no interrupt ${type}; it has ${model.interrupts.join(', ')}`
+    : undefined;
+
+const checkPort: Check = ({ instruction, model, opcode, type: port, motor: bank }) => {
+  if (instruction.type !== 'port' || port === ALL_PORTS) return undefined;
+  if (bank === PortBank.outputs && port >= (model.outputs ?? Infinity)) {
+    return `The ${model.name} has no output ${port}`;
+  }
+  const readsInput = opcode === Op.GIO && bank === PortBank.inputs;
+  if (readsInput && model.inputPorts?.includes(port) === false) {
+    return `The ${model.name} has no input ${port}`;
+  }
+  return undefined;
+};
+
+function accessProblem(parameter: Parameter, subject: Subject): string | undefined {
+  const { opcode, value, oldFirmware, model } = subject;
+  const { name, access, max } = parameter;
+  if (oldFirmware && parameter.newerFirmware) {
+    return `${name} needs newer firmware than this ${model.name} has`;
+  }
+  if (is(opcode, Op.GAP, Op.GGP)) return undefined;
+  if (is(opcode, Op.SAP, Op.SGP)) {
+    return writeProblem(parameter, max > INT32_MAX ? value >>> 0 : value);
+  }
+  if (access === 'R') return `${name} can only be read`;
+  if (is(opcode, Op.AAP, Op.AGP) || access === 'RWE') return undefined;
+  return `${name} is not kept in EEPROM; set it at the start of the program`;
+}
+
+const checkAxisParameter: Check = (subject) => {
+  const { instruction, model, type } = subject;
+  if (instruction.type !== 'axisParameter' || model.axisParameters.length === 0) return undefined;
+  const parameter = findParameter(model.axisParameters, type);
+  if (!parameter) return `The ${model.name} has no axis parameter ${type}`;
+  return accessProblem(parameter, subject);
+};
+
+const checkGlobalParameter: Check = (subject) => {
+  const { instruction, model, opcode, type, motor: bank } = subject;
+  if (instruction.type !== 'globalParameter' || model.globalParameters.length === 0) {
+    return undefined;
+  }
+  if (bank === Bank.variables) {
+    if (!is(opcode, Op.STGP, Op.RSGP) || type <= LAST_STORABLE_VARIABLE) return undefined;
+    return `Only user variables 0 to ${LAST_STORABLE_VARIABLE} are kept in EEPROM, not ${type}`;
+  }
+  const parameter = model.globalParameters.find((one) => one.bank === bank && one.number === type);
+  if (!parameter) return `The ${model.name} has no global parameter ${type} in bank ${bank}`;
+  return accessProblem(parameter, subject);
+};
+
+const CHECKS = [
+  checkFirmware,
+  checkKeyword,
+  checkMotor,
+  checkSpeed,
+  checkCoordinate,
+  checkInterrupt,
+  checkPort,
+  checkAxisParameter,
+  checkGlobalParameter,
+];
+
+/** Why a command cannot be part of a stored program. Without a model, only what holds for all. */
+export function problemsFor(command: Command, model?: Model, oldFirmware = false): string[] {
+  const { opcode } = command;
+  if (opcode === 0) return ['Opcode 0 marks the end of a program and cannot be part of one'];
+  if (opcode >= Control.stopProgram) {
+    return [`Control command ${opcode} cannot be stored: a download would carry it out at once`];
+  }
+  if (!model) return [];
+  const instruction = instructionByOpcode(opcode);
+  if (!instruction) {
+    return model.axisParameters.length > 0 ? [`The ${model.name} has no opcode ${opcode}`] : [];
+  }
+  const subject = { ...command, instruction, model, oldFirmware };
+  return CHECKS.flatMap((check) => check(subject) ?? []);
+}
+
+/** The problems of every command, and that of a program too long for the module's memory. */
+export function programProblems(
+  commands: readonly Command[],
+  model?: Model,
+  oldFirmware = false,
+): ProgramProblem[] {
+  const problems = commands.flatMap((command, address) =>
+    problemsFor(command, model, oldFirmware).map((message) => ({ address, message })),
+  );
+  if (model?.programSize !== undefined && commands.length > model.programSize) {
+    const holds = `the ${model.name} holds ${model.programSize}`;
+    const message = `The program has ${commands.length} instructions, and ${holds}`;
+    problems.unshift({ address: model.programSize, message });
+  }
+  return problems;
+}
