@@ -1,17 +1,10 @@
 import { TmclError } from '../errors';
 import type { Command, Reply } from '../protocol/command';
-import {
-  decodeCommand,
-  decodeReply,
-  encodeRequest,
-  FRAME_BYTES,
-  hasValidChecksum,
-} from '../protocol/frames';
-import { isKnownStatus } from '../protocol/status';
+import { decodeCommand, encodeRequest, FRAME_BYTES, hasValidChecksum } from '../protocol/frames';
 import type { ByteChannel, Link, LinkListener, Target } from './link';
-import { SentRequests, storedReply, textReply } from './sent-requests';
+import { SentRequests } from './sent-requests';
+import { wireMs } from './wire-time';
 
-const BITS_PER_BYTE = 10;
 const NOTHING = Buffer.alloc(0);
 
 /** Nine-byte frames on a byte stream that may split, join, echo or damage them. */
@@ -23,9 +16,8 @@ export class BinaryLink implements Link {
   private unread = NOTHING;
 
   constructor(private readonly channel: ByteChannel) {
-    const { name, bitsPerSecond } = channel;
-    this.name = name;
-    this.exchangeMs = bitsPerSecond && (2 * FRAME_BYTES * BITS_PER_BYTE * 1000) / bitsPerSecond;
+    this.name = channel.name;
+    this.exchangeMs = wireMs(2 * FRAME_BYTES, channel.bitsPerSecond);
   }
 
   open(listener: LinkListener): Promise<void> {
@@ -72,17 +64,10 @@ export class BinaryLink implements Link {
 
   private frameAt(bytes: Buffer, offset: number): Reply | 'echo' | undefined {
     const host = bytes.readUInt8(offset);
-    if (this.sent.layout === 'text') {
-      const reply = textReply(host, bytes.subarray(offset + 1, offset + FRAME_BYTES));
-      if (reply) return reply;
-    }
+    const text = this.sent.readText(host, bytes, offset + 1, offset + FRAME_BYTES);
+    if (text) return text;
     if (!hasValidChecksum(bytes, offset)) return undefined;
-    const asCommand = decodeCommand(bytes, offset + 1);
-    if (this.sent.includes(host, asCommand)) return 'echo';
-    const reply = decodeReply(host, bytes, offset + 1);
-    if (this.sent.layout === 'stored' && !this.sent.explains(reply)) {
-      return storedReply(host, asCommand);
-    }
-    return isKnownStatus(reply.status) ? reply : undefined;
+    if (this.sent.includes(host, decodeCommand(bytes, offset + 1))) return 'echo';
+    return this.sent.readReply(host, bytes, offset + 1);
   }
 }

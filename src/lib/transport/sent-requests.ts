@@ -1,12 +1,13 @@
 import { type Command, type Reply, sameCommand } from '../protocol/command';
-import type { StandardReply } from '../protocol/frames';
+import { decodeCommand, decodeReply, type StandardReply } from '../protocol/frames';
 import { Control } from '../protocol/instructions';
-import { isRejection, Status } from '../protocol/status';
+import { isKnownStatus, isRejection, Status } from '../protocol/status';
 import { replyLayout } from '../protocol/traits';
 
 const REMEMBERED = 8;
 /** Such as `1140V119`; a B stands for the boot loader. A 7-byte CAN reply lacks the last digit. */
 const VERSION_TEXT = /^[0-9A-Z -]{3,4}[VB][0-9.]{2,4}$/;
+const SPECIAL = { address: undefined, status: Status.ok, value: 0 };
 
 /** The last few requests of a link, to tell echoes and special replies from standard ones. */
 export class SentRequests {
@@ -25,8 +26,26 @@ export class SentRequests {
     );
   }
 
+  /** The version text, if it is expected. It has no checksum, so its form is all that marks it. */
+  readText(host: number, bytes: Buffer, start = 0, end = bytes.length): Reply | undefined {
+    if (this.layout !== 'text') return undefined;
+    const text = bytes.toString('latin1', start, end);
+    if (!VERSION_TEXT.test(text)) return undefined;
+    return { ...SPECIAL, host, opcode: Control.version, text };
+  }
+
+  /** The seven bytes at `offset` as a standard reply, or as the stored instruction expected. */
+  readReply(host: number, bytes: Buffer, offset: number): Reply | undefined {
+    const reply = decodeReply(host, bytes, offset);
+    if (this.layout === 'stored' && !this.explains(reply)) {
+      const stored = decodeCommand(bytes, offset);
+      return { ...SPECIAL, host, opcode: Control.readProgram, value: stored.value, stored };
+    }
+    return isKnownStatus(reply.status) ? reply : undefined;
+  }
+
   /** Whether these bytes are a standard reply, though a stored instruction is expected. */
-  explains({ address, status, opcode }: StandardReply): boolean {
+  private explains({ address, status, opcode }: StandardReply): boolean {
     if (opcode === Control.positionEvent) return status === Status.event;
     // Low type numbers are common in programs, so they count as a status only beside opcode 134.
     const plausible =
@@ -40,16 +59,4 @@ export class SentRequests {
       )
     );
   }
-}
-
-const SPECIAL = { address: undefined, status: Status.ok, value: 0 };
-
-export function storedReply(host: number, stored: Command): Reply {
-  return { ...SPECIAL, host, opcode: Control.readProgram, value: stored.value, stored };
-}
-
-/** The version text has no checksum, so its form is all that marks it. */
-export function textReply(host: number, bytes: Buffer): Reply | undefined {
-  const text = bytes.toString('latin1');
-  return VERSION_TEXT.test(text) ? { ...SPECIAL, host, opcode: Control.version, text } : undefined;
 }

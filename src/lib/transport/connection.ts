@@ -1,0 +1,102 @@
+import { messageOf, TmclError } from '../errors';
+import { Lifetime } from '../lifetime';
+import type { Channel, ChannelListener } from './link';
+
+/** A port or socket from one open to its close. */
+export interface Connection<Data> {
+  /** Throws if the data cannot go out now. */
+  write(data: Data): void;
+  /** Called once. Discards what is still unsent. */
+  close(): Promise<void>;
+}
+
+/** The listener may be called at any time and any number of times; `life` ends when nobody listens. */
+export type Connect<Data> = (
+  listener: ChannelListener<Data>,
+  life: Lifetime,
+) => Promise<Connection<Data>>;
+
+export function connectionLost(name: string, cause: unknown): TmclError {
+  if (cause instanceof TmclError) return cause;
+  const text = `Lost ${name} (${messageOf(cause)}). Check the cable and the power.`;
+  return new TmclError('TMCL_NOT_CONNECTED', text, { cause });
+}
+
+interface Session<Data> {
+  readonly life: Lifetime;
+  readonly listener: ChannelListener<Data>;
+  connection?: Connection<Data>;
+}
+
+/** Keeps the rules of `Channel` for any kind of connection, so that they are written once. */
+export class ConnectingChannel<Data> implements Channel<Data> {
+  private session: Session<Data> | undefined;
+  private released: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly name: string,
+    readonly bitsPerSecond: number,
+    private readonly connect: Connect<Data>,
+  ) {}
+
+  open(listener: ChannelListener<Data>): Promise<void> {
+    void this.close();
+    const session = { life: new Lifetime(), listener };
+    this.session = session;
+    return new Promise((resolve, reject) => {
+      session.life.onEnd(reject);
+      this.start(session).then(resolve, (error: unknown) => {
+        session.life.end(connectionLost(this.name, error));
+      });
+    });
+  }
+
+  write(data: Data): void {
+    const { session } = this;
+    try {
+      session?.connection?.write(data);
+    } catch (error) {
+      if (session) this.lose(session, connectionLost(this.name, error));
+    }
+  }
+
+  async close(): Promise<void> {
+    const { session } = this;
+    this.session = undefined;
+    if (session) this.end(session, new TmclError('TMCL_CANCELLED', `${this.name} was closed.`));
+    await this.released;
+  }
+
+  private async start(session: Session<Data>): Promise<void> {
+    const { life, listener } = session;
+    await this.released;
+    life.throwIfEnded();
+    const guarded: ChannelListener<Data> = {
+      onData: (data) => {
+        if (session.connection) listener.onData(data);
+      },
+      onLost: (error) => this.lose(session, error),
+    };
+    const connection = await this.connect(guarded, life);
+    if (life.reason) await connection.close();
+    else session.connection = connection;
+  }
+
+  private lose(session: Session<Data>, error: TmclError): void {
+    const wasOpen = session.connection !== undefined;
+    this.end(session, error);
+    if (!wasOpen) return;
+    // Later, so that a failing write does not call back into whoever is writing.
+    queueMicrotask(() => {
+      if (this.session === session) session.listener.onLost(error);
+    });
+  }
+
+  private end(session: Session<Data>, reason: TmclError): void {
+    const { connection } = session;
+    session.connection = undefined;
+    session.life.end(reason);
+    // A device that has gone may fail to close, and there is nothing more to do about it.
+    if (connection) this.released = connection.close().catch(() => undefined);
+  }
+}
