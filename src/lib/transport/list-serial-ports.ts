@@ -20,7 +20,7 @@ export interface DetectedPort {
 }
 
 /** Trinamic's vendor id, and the products that it registered under a shared one before that. */
-const TRINAMIC_USB_ID = /^(2a3c:.*|16d0:(0461|05a1|0650|0653|07e4))$/i;
+const TRINAMIC_USB_ID = /^(2a3c:.*|16d0:(05a1|0650|0653|06cc))$/i;
 const USUAL_DEVICE = /^tty(ACM|USB|AMA)\d+$/;
 
 /** The serial ports of this machine, Trinamic's first. Opens none of them. */
