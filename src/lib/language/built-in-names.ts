@@ -1,3 +1,4 @@
+import { PPS_AP } from '../models/parameter-variants';
 import type { Operand } from '../protocol/instructions';
 import { AP, Bank, GP, IP } from '../protocol/parameter-numbers';
 
@@ -92,7 +93,7 @@ function entries(numbers: Record<string, number>, bank?: number): [string, Built
 }
 
 const EVERYWHERE: Names = new Map(entries({ ...TMCL_PARAM, ...INTERRUPTS }));
-const AXIS: Names = new Map([...entries(AP), ...EVERYWHERE]);
+const AXIS: Names = new Map([...entries({ ...AP, ...PPS_AP }), ...EVERYWHERE]);
 const GLOBAL: Names = new Map([
   ...entries(GP, Bank.settings),
   ...entries(IP, Bank.interrupts),

@@ -3,8 +3,8 @@ import { Limit } from './limits';
 import { didYouMean } from './suggestion';
 import { type Token, unexpected } from './tokens';
 
-/** Gives the value of a name, or throws a SourceError. */
-export type Resolver = (name: Token) => number;
+/** Gives the value of a name that stands `depth` levels down, or throws a SourceError. */
+export type Resolver = (name: Token, depth: number) => number;
 
 /** Halves go away from zero, so that a move and its opposite have the same length. */
 export function round(value: number): number {
@@ -57,12 +57,12 @@ function finite(value: number, operator: Token): number {
 /** Recursive descent that calculates as it reads, one method for each level of precedence. */
 class Calculation {
   private position = 0;
-  private depth = 0;
 
   constructor(
     private readonly tokens: readonly Token[],
     private readonly before: Token,
     private readonly resolve: Resolver,
+    private depth: number,
   ) {}
 
   result(): number {
@@ -113,7 +113,7 @@ class Calculation {
     if (token.text === '(') return this.bracketed(token);
     if (token.kind === 'symbol') throw unexpected(token, 'a number or a name');
     const bracket = this.take('(');
-    return bracket ? this.call(token, bracket) : this.resolve(token);
+    return bracket ? this.call(token, bracket) : this.resolve(token, this.depth);
   }
 
   private call(name: Token, bracket: Token): number {
@@ -148,6 +148,11 @@ class Calculation {
 }
 
 /** The value in floating point. `before` is the token to blame when there is no expression. */
-export function evaluate(tokens: readonly Token[], before: Token, resolve: Resolver): number {
-  return new Calculation(tokens, before, resolve).result();
+export function evaluate(
+  tokens: readonly Token[],
+  before: Token,
+  resolve: Resolver,
+  depth = 0,
+): number {
+  return new Calculation(tokens, before, resolve, depth).result();
 }

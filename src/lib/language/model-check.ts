@@ -1,3 +1,4 @@
+import { TMCM_1140 } from '../models/catalogue';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
 import { findParameter, type Parameter, writeProblem } from '../models/parameter';
 import { type Command, INT32_MAX } from '../protocol/command';
@@ -30,6 +31,11 @@ const is = (opcode: number, ...opcodes: number[]): boolean => opcodes.includes(o
 const WAIT_TICKS = Keywords.wait.indexOf('TICKS');
 const PortBank = { inputs: 0, analog: 1, outputs: 2 } as const;
 const ALL_PORTS = 255;
+
+/** The other tables leave out some of what their modules have, so a gap in them proves nothing. */
+function lacks(model: Model, what: string): string | undefined {
+  return model.number === TMCM_1140.number ? `The ${model.name} has no ${what}` : undefined;
+}
 
 const checkFirmware: Check = ({ instruction, oldFirmware, model }) =>
   oldFirmware && instruction.newerFirmware
@@ -73,11 +79,11 @@ const checkInterrupt: Check = ({ instruction, model, type }) =>
 const checkPort: Check = ({ instruction, model, opcode, type: port, motor: bank }) => {
   if (instruction.type !== 'port' || port === ALL_PORTS) return undefined;
   if (bank === PortBank.outputs && port >= (model.outputs ?? Infinity)) {
-    return `The ${model.name} has no output ${port}`;
+    return lacks(model, `output ${port}`);
   }
   const readsInput = opcode === Op.GIO && bank === PortBank.inputs;
   if (readsInput && model.inputPorts?.includes(port) === false) {
-    return `The ${model.name} has no input ${port}`;
+    return lacks(model, `input ${port}`);
   }
   return undefined;
 };
@@ -99,9 +105,9 @@ function accessProblem(parameter: Parameter, subject: Subject): string | undefin
 
 const checkAxisParameter: Check = (subject) => {
   const { instruction, model, type } = subject;
-  if (instruction.type !== 'axisParameter' || model.axisParameters.length === 0) return undefined;
+  if (instruction.type !== 'axisParameter') return undefined;
   const parameter = findParameter(model.axisParameters, type);
-  if (!parameter) return `The ${model.name} has no axis parameter ${type}`;
+  if (!parameter) return lacks(model, `axis parameter ${type}`);
   return accessProblem(parameter, subject);
 };
 
@@ -115,7 +121,7 @@ const checkGlobalParameter: Check = (subject) => {
     return `Only user variables 0 to ${LAST_STORABLE_VARIABLE} are kept in EEPROM, not ${type}`;
   }
   const parameter = model.globalParameters.find((one) => one.bank === bank && one.number === type);
-  if (!parameter) return `The ${model.name} has no global parameter ${type} in bank ${bank}`;
+  if (!parameter) return lacks(model, `global parameter ${type} in bank ${bank}`);
   return accessProblem(parameter, subject);
 };
 
@@ -141,7 +147,8 @@ export function problemsFor(command: Command, model?: Model, oldFirmware = false
   if (!model) return [];
   const instruction = instructionByOpcode(opcode);
   if (!instruction) {
-    return model.axisParameters.length > 0 ? [`The ${model.name} has no opcode ${opcode}`] : [];
+    const problem = lacks(model, `opcode ${opcode}`);
+    return problem ? [problem] : [];
   }
   const subject = { ...command, instruction, model, oldFirmware };
   return CHECKS.flatMap((check) => check(subject) ?? []);

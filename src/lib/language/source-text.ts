@@ -4,13 +4,13 @@ import { Limit, SOURCE_TOO_LARGE } from './limits';
 const NOT_TEXT =
   'The source is not text in UTF-8, UTF-16 or Windows-1252. If it is a TMCL binary, it is damaged';
 
-/** By the byte order mark, or else by the zero half of each ASCII character. */
+/** By the byte order mark, or else by the zero half of a first character that is ASCII. */
 function utf16Encoding(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
-  if (!bytes.includes(0)) return undefined;
-  return first === 0 ? 'utf-16be' : 'utf-16le';
+  if (first === 0) return 'utf-16be';
+  return second === 0 ? 'utf-16le' : undefined;
 }
 
 function decodeSingleBytes(bytes: Uint8Array): string {
@@ -26,10 +26,7 @@ function decodeSingleBytes(bytes: Uint8Array): string {
 export function decodeSource(bytes: Uint8Array): string {
   if (bytes.length > Limit.sourceBytes) throw new TmclError('TMCL_INVALID_INPUT', SOURCE_TOO_LARGE);
   const utf16 = utf16Encoding(bytes);
-  if (!utf16) return decodeSingleBytes(bytes);
-  const text = new TextDecoder(utf16).decode(bytes);
-  if (text.includes('\0') || bytes.length % 2 !== 0) {
-    throw new TmclError('TMCL_INVALID_INPUT', NOT_TEXT);
-  }
+  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : decodeSingleBytes(bytes);
+  if (text.includes('\0')) throw new TmclError('TMCL_INVALID_INPUT', NOT_TEXT);
   return text;
 }

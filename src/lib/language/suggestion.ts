@@ -1,6 +1,5 @@
-/** These two keep the search quick in generated source. */
-const LONGEST_WORD = 48;
-const MOST_CANDIDATES = 2000;
+/** Pairs of letters to compare for one word, which keeps the search quick in generated source. */
+const MOST_COMPARISONS = 100_000;
 
 /** Insertions, deletions, changes and swaps of neighbours. */
 function editDistance(a: string, b: string): number {
@@ -24,11 +23,13 @@ function editDistance(a: string, b: string): number {
 
 /** `. Did you mean X?` for the candidate nearest to `word`, or nothing if none is near. */
 export function didYouMean(word: string, candidates: readonly string[]): string {
-  if (word.length > LONGEST_WORD) return '';
+  let comparisons = 0;
   let nearest: string | undefined;
   let toBeat = word.length > 5 ? 3 : 2;
-  for (const candidate of candidates.slice(0, MOST_CANDIDATES)) {
+  for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= toBeat) continue;
+    comparisons += word.length * candidate.length;
+    if (comparisons > MOST_COMPARISONS) break;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
     if (distance < toBeat) [nearest, toBeat] = [candidate, distance];
   }

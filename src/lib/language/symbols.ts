@@ -1,13 +1,18 @@
 import type { Operand } from '../protocol/instructions';
 import { builtInNames } from './built-in-names';
 import { quote, type Report, SourceError } from './diagnostics';
-import { evaluate } from './expression';
+import { evaluate, type Resolver } from './expression';
 import { Limit } from './limits';
 import { didYouMean } from './suggestion';
 import type { Token } from './tokens';
 
+interface Formula {
+  readonly equals: Token;
+  readonly expression: readonly Token[];
+}
+
 type Meaning =
-  | { readonly state: 'waiting'; readonly equals: Token; readonly expression: readonly Token[] }
+  | ({ readonly state: 'waiting' } & Formula)
   | { readonly state: 'calculating' }
   | { readonly state: 'known'; readonly value: number }
   | { readonly state: 'faulty'; readonly error: SourceError };
@@ -20,7 +25,6 @@ interface Definition {
 /** A program's labels and constants. Case does not matter, and they hide built-in names. */
 export class Symbols {
   private readonly definitions = new Map<string, Definition>();
-  private depth = 0;
 
   defineLabel(name: Token, address: number): void {
     this.define(name, { state: 'known', value: address });
@@ -44,7 +48,7 @@ export class Symbols {
   }
 
   /** `operand` is what the name stands in for, which decides the built-in names that count. */
-  valueOf(name: Token, operand?: Operand): number {
+  valueOf(name: Token, operand?: Operand, depth = 0): number {
     const definition = this.find(name);
     if (!definition) return this.builtIn(name, operand);
     const { meaning } = definition;
@@ -56,7 +60,7 @@ export class Symbols {
       case 'calculating':
         throw new SourceError(name, `${quote(name.text)} is defined in terms of itself`);
       case 'waiting':
-        return this.calculate(definition, meaning.equals, meaning.expression);
+        return this.calculate(definition, meaning, depth + 1);
     }
   }
 
@@ -73,22 +77,25 @@ export class Symbols {
     this.definitions.set(name.text.toLowerCase(), { name, meaning });
   }
 
-  private calculate(definition: Definition, equals: Token, expression: readonly Token[]): number {
-    if (this.depth >= Limit.nesting) {
-      const problem = `More than ${Limit.nesting} constants in a row use one that is defined later`;
+  /** Brackets and constants share one `depth`, so that together they cannot exhaust the stack. */
+  private calculate(
+    definition: Definition,
+    { equals, expression }: Formula,
+    depth: number,
+  ): number {
+    if (depth > Limit.nesting) {
+      const problem = `Constants that use later ones are nested more than ${Limit.nesting} deep`;
       throw new SourceError(definition.name, `${problem}. Define each before its use`);
     }
     definition.meaning = { state: 'calculating' };
-    this.depth++;
+    const resolve: Resolver = (name, below) => this.valueOf(name, undefined, below);
     try {
-      const value = evaluate(expression, equals, (name) => this.valueOf(name));
+      const value = evaluate(expression, equals, resolve, depth);
       definition.meaning = { state: 'known', value };
       return value;
     } catch (error) {
       if (error instanceof SourceError) definition.meaning = { state: 'faulty', error };
       throw error;
-    } finally {
-      this.depth--;
     }
   }
 

@@ -11,7 +11,7 @@ export interface Token extends Place {
 const ODD_SPACE = /[\s\u00ad\u200b-\u200f\u2060\x1a]/g;
 /** The minus sign and the en dash, as copied from a manual. */
 const ODD_MINUS = /[\u2212\u2013]/g;
-const TOKEN = /([\p{L}_][\p{L}\p{M}\d_]*)|((?:\d+\.?\d*|\.\d+)[eE][-+]\d+|[\d$%.][\w.]*)|[^ ]/gu;
+const TOKEN = /([\p{L}_][\p{L}\p{M}\d_]*)|([\d.]+[eE][-+]\d+|[\d$%.][\w.]*)|[^ ]/gu;
 
 /** Each line without its comment and with plain spaces. Columns stay where they were. */
 export function codeLines(source: string): string[] {

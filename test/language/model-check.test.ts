@@ -1,0 +1,84 @@
+import assert from 'node:assert/strict';
+import { assemble, assembleOrThrow } from '../../src/lib/language/assembler';
+import { problemsFor } from '../../src/lib/language/model-check';
+import { parseCommand } from '../../src/lib/language/parse-command';
+import { findModel, TMCM_1140, unknownModel } from '../../src/lib/models/catalogue';
+
+const problems = (text, model = TMCM_1140, oldFirmware = false) =>
+  problemsFor(parseCommand(text), model, oldFirmware);
+
+describe('model check', () => {
+  const refused = {
+    'MST 1': /no motor 1/,
+    'ROL 0, 2048': /speeds up to 2047/,
+    'MVP 3, 0, 0': /MVP has no type 3/,
+    'MVP COORD, 0, 21': /0 to 20, not 21/,
+    'SCO 21, 0, 0': /0 to 20, not 21/,
+    'GAP 127, 0': /no axis parameter 127/,
+    'SAP 4, 0, 2048': /maxVelocity takes whole numbers from 0 to 2047/,
+    'AAP 206, 0': /loadValue can only be read/,
+    'STAP 174, 0': /not kept in EEPROM/,
+    'GGP 77, 1': /no global parameter 77 in bank 1/,
+    'SGP 77, 0, 2': /autoStart takes/,
+    'STGP 56, 2': /0 to 55/,
+    'EI 4': /no interrupt 4/,
+    'SIO 2, 2, 1': /no output 2/,
+    'GIO 4, 0': /no input 4/,
+    '29 0, 0, 0': /no opcode 29/,
+  };
+  for (const [text, pattern] of Object.entries(refused)) {
+    it(`refuses ${text} for a TMCM-1140`, () => assert.match(problems(text).join(), pattern));
+  }
+
+  it('passes the edges of what a TMCM-1140 takes', () => {
+    const fine = `ROR 0, -2047; SCO 20, 255, 0; WAIT TICKS, 9, 5; STGP 55, 2; AGP 255, 2; EI 255
+      SGP 0, 3, $FFFFFFFF; SGP 73, 0, 1234; SAP 174, 0, -64; SIO 255, 2, -1; SIO 0, 0, 1; GIO 8, 1`;
+    for (const text of fine.split(/[;\n]/)) assert.deepEqual(problems(text), [], text);
+  });
+
+  it('refuses newer instructions and parameters only for old firmware', () => {
+    for (const text of ['DJNZ 1, 0', 'GAP 150, 0', 'GGP 90, 0']) {
+      assert.deepEqual(problems(text), []);
+      assert.match(problems(text, TMCM_1140, true).join(), /needs newer firmware/);
+    }
+  });
+
+  it('checks a sibling against its table, but lets pass what the table leaves out', () => {
+    const model = findModel('TMCM-1260');
+    for (const text of ['ROR 0, 51200', 'SAP 15, 0, 100', 'SAP relativeToActual, 0, 1']) {
+      assert.deepEqual(problems(text, model), []);
+    }
+    assert.match(problems('SAP 6, 0, 256', model).join(), /runCurrent takes/);
+  });
+
+  it('assumes nothing of an unknown module', () => {
+    for (const text of ['ROR 5, 51200', 'SAP 127, 2, 1', 'GGP 1, 1', '29 0, 0, 0', 'EI 4']) {
+      assert.deepEqual(problems(text, unknownModel('TMCM-9999')), []);
+    }
+  });
+
+  it('refuses for any module what a download would not store', () => {
+    assert.throws(() => assembleOrThrow('137 0, 0, 1234', { strict: true }), /carry it out/);
+    assert.throws(() => assembleOrThrow('0 0, 0, 0', { strict: true }), /marks the end/);
+  });
+
+  it('is a warning when assembling and an error when strict', () => {
+    const source = 'MST 0\n  MST 1';
+    const { commands, diagnostics } = assemble(source, { model: TMCM_1140 });
+    assert.equal(commands.length, 3);
+    assert.deepEqual(
+      diagnostics.map(({ severity }) => severity),
+      ['warning'],
+    );
+    assert.throws(() => assembleOrThrow(source, { model: TMCM_1140, strict: true }), {
+      code: 'TMCL_ASSEMBLY',
+      message: /^program:2:3: The TMCM-1140 has no motor 1/,
+    });
+  });
+
+  it('counts the added STOP against the memory', () => {
+    const options = { model: TMCM_1140, strict: true };
+    assert.equal(assembleOrThrow('MST 0\n'.repeat(2047), options).length, 2048);
+    assert.throws(() => assembleOrThrow('MST 0\n'.repeat(2048), options), /2049 .* holds 2048/);
+  });
+});
