@@ -44,8 +44,8 @@ export class SentRequests {
     return isKnownStatus(reply.status) ? reply : undefined;
   }
 
-  /** Whether these bytes are a standard reply, though a stored instruction is expected. */
-  private explains({ address, status, opcode }: StandardReply): boolean {
+  /** Whether bytes that could be something else are a standard reply to one of the requests. */
+  explains({ address, status, opcode }: StandardReply): boolean {
     if (opcode === Control.positionEvent) return status === Status.event;
     // Low type numbers are common in programs, so they count as a status only beside opcode 134.
     const plausible =

@@ -40,13 +40,19 @@ describe('CanLink', () => {
     ]);
   });
 
-  it('ignores other ids, other lengths and unknown statuses', () => {
+  it('ignores foreign frames, other lengths and unknown statuses', () => {
     link.send(MODULE_1, GAP_1);
-    receive(0x181, '01 64 06 00 00 03 E8');
+    receive(0x181, '07 64 06 00 00 03 E8');
     receive(2, '01 64 06 00 00 03');
     receive(2, '01 64 06 00 00 03 E8 00 00 00 00 00');
     receive(2, '01 63 06 00 00 03 E8');
     assert.deepEqual(replies, []);
+  });
+
+  it('passes on an answer under an unexpected reply id as just that', () => {
+    link.send(MODULE_1, GAP_1);
+    receive(13, '01 64 06 00 00 03 E8');
+    assert.deepEqual(replies, [{ host: 13, address: 1, status: 100, opcode: 6, value: 1000 }]);
   });
 
   it('expects a special reply only under the reply id that was asked for one', () => {

@@ -78,7 +78,10 @@ export class AsciiLink implements Link {
     this.dropHandshake();
     const text = asciiText(command);
     if (text === undefined || !this.listener || this.closing) return;
-    if (this.answering.delete(address)) return this.writeLine(address, text);
+    if (this.answering.delete(address)) {
+      this.writeLine(address, text);
+      return;
+    }
     this.handshake = new Handshake({
       address,
       clock: this.clock,
@@ -109,7 +112,10 @@ export class AsciiLink implements Link {
 
   private receive(bytes: Buffer): void {
     // Until the command is out, a reply can only be a late one to something else.
-    if (this.handshake) return this.handshake.hear(bytes);
+    if (this.handshake) {
+      this.handshake.hear(bytes);
+      return;
+    }
     const replies = this.lines.push(bytes).flatMap((line) => parseReplyLine(line) ?? []);
     for (const reply of replies) {
       this.answering.add(reply.address);

@@ -35,9 +35,15 @@ export class Handshake {
     for (let offset = 0; offset + FRAME_BYTES <= heard.length; offset++) {
       if (!hasValidChecksum(heard, offset)) continue;
       const { status, opcode } = decodeReply(0, heard, offset + 1);
-      if (status === Status.ok && opcode === Control.enterAscii) return this.finish(true);
+      if (status === Status.ok && opcode === Control.enterAscii) {
+        this.finish(true);
+        return;
+      }
       // On USB, leftover text spoils one frame however long ago it came.
-      if (status === Status.badChecksum && opcode === 0 && this.tries < TRIES) return this.ask();
+      if (status === Status.badChecksum && opcode === 0 && this.tries < TRIES) {
+        this.ask();
+        return;
+      }
     }
   }
 

@@ -1,6 +1,6 @@
 import { TmclError } from '../../errors';
 import type { Command, Reply } from '../../protocol/command';
-import { encodeRequest } from '../../protocol/frames';
+import { decodeReply, encodeRequest } from '../../protocol/frames';
 import type { CanChannel, CanFrame, Link, LinkListener, Target } from '../link';
 import { SentRequests } from '../sent-requests';
 
@@ -55,8 +55,11 @@ export class CanLink implements Link {
   }
 
   private parse({ id, data }: CanFrame): Reply | undefined {
+    if (data.length < DATA_BYTES || data.length > DATA_BYTES + 1) return undefined;
     const sent = this.sent.get(id);
-    if (!sent || data.length < DATA_BYTES || data.length > DATA_BYTES + 1) return undefined;
-    return sent.readText(id, data) ?? sent.readReply(id, data, 0);
+    if (sent) return sent.readText(id, data) ?? sent.readReply(id, data, 0);
+    // A module that answers under another id than expected: a bus scan learns that id from it.
+    const reply = decodeReply(id, data);
+    return [...this.sent.values()].some((other) => other.explains(reply)) ? reply : undefined;
   }
 }

@@ -35,7 +35,10 @@ export function startPollerIo(port: Port, { life, onData, onError }: PortEvents)
       length = gone ? 0 : readSync(fd, buffer);
       if (length === 0) throw new Error('the device is gone');
     } catch (error) {
-      if (!wouldBlock(error)) return onError(error);
+      if (!wouldBlock(error)) {
+        onError(error);
+        return;
+      }
     }
     poller.once('readable', onReadable);
     if (length > 0) onData(buffer.subarray(0, length));
