@@ -24,7 +24,9 @@ async function run(program: string, args: string[], options = {}): Promise<strin
  */
 export async function runWithCanKernel(command: string[], limitMs: number): Promise<string> {
   const [program, ...args] = command;
-  return (await hostHasVcan()) ? run(program, args, { timeout: limitMs }) : emulate(command, limitMs);
+  return (await hostHasVcan())
+    ? run(program, args, { timeout: limitMs })
+    : emulate(command, limitMs);
 }
 
 async function hostHasVcan(): Promise<boolean> {
