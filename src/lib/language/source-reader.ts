@@ -64,8 +64,8 @@ export class SourceReader {
 
   private readLine(code: string, tokens: Token[]): void {
     let start = 0;
-    for (let name; (name = tokens[start])?.kind === 'name'; start += 2) {
-      if (tokens[start + 1]?.text !== ':') break;
+    for (let name; (name = tokens[start]); start += 2) {
+      if (name.kind !== 'name' || tokens[start + 1]?.text !== ':') break;
       this.readLabel(name);
     }
     const [head, ...rest] = tokens.slice(start);
@@ -90,7 +90,8 @@ export class SourceReader {
         if (!first) throw new SourceError(span(hash, word), 'Name a file after #include');
         const written = code.slice(first.column - 1).trimEnd();
         const name = /^["'<“].*["'>”]$/.test(written) ? written.slice(1, -1) : written;
-        return this.include(name, span(first, more.at(-1)));
+        this.include(name, span(first, more.at(-1)));
+        return;
       }
       case NO_STOP:
         if (first) throw unexpected(first, 'the end of the line');
