@@ -11,7 +11,7 @@ export const PPS_AP = {
   reverseDirection: 251,
 } as const;
 
-export const ENCODER = [AP.encoderPosition, AP.encoderPrescaler, AP.maxEncoderDeviation];
+const ENCODER = [AP.encoderPosition, AP.encoderPrescaler, AP.maxEncoderDeviation];
 export const SECOND_ENCODER = [
   AP.externalEncoderPosition,
   AP.externalEncoderPrescaler,

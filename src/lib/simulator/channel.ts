@@ -64,10 +64,16 @@ export class SimulatedChannel<Data> implements Channel<Data> {
     const [next] = this.replies;
     if (!next) return;
     this.timer ??= this.clock.after(next.dueMs - this.clock.nowMs(), () => {
-      this.timer = undefined;
-      this.replies.shift();
-      this.schedule();
-      this.listener?.onData(next.data);
+      this.deliver(Math.max(next.dueMs, this.clock.nowMs()));
     });
+  }
+
+  private deliver(untilMs: number): void {
+    const { listener, replies } = this;
+    const due = replies.splice(0, replies.findLastIndex(({ dueMs }) => dueMs <= untilMs) + 1);
+    this.timer = undefined;
+    this.schedule();
+    // A listener may close the channel on the first of them.
+    for (const { data } of due) if (this.listener === listener) listener?.onData(data);
   }
 }

@@ -1,5 +1,5 @@
-import { inspect } from 'node:util';
 import { TmclError } from '../errors';
+import { quote, toInteger, toNumber } from '../numbers';
 import { DRIVER_FAULTS } from './driver';
 import type { Pins } from './hardware';
 import type { SwitchName } from './stage';
@@ -24,7 +24,6 @@ interface Inputs {
 type Reader = (value: unknown, name: string, into: Controls, inputs: Inputs) => unknown;
 
 const MOST_TURNS = 1000;
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)$/;
 const LEVELS = new Map<unknown, boolean>([
   ...[true, 1, '1', 'on', 'true'].map((level) => [level, true] as const),
   ...[false, 0, '0', 'off', 'false'].map((level) => [level, false] as const),
@@ -75,7 +74,7 @@ function inputBits(value: unknown, { count, bits }: Inputs): number {
   for (const [key, state] of Object.entries(value)) {
     const digits = /^(?:in)?(\d+)$/i.exec(key)?.[1];
     if (digits === undefined) throw invalid('inputs', `the names IN0 to IN${count - 1}`, key);
-    const bit = 1 << whole(digits, 'The number of an input', 0, count - 1);
+    const bit = 1 << whole(digits, 'IN<number>', 0, count - 1);
     result = level(state, `IN${digits}`) ? result | bit : result & ~bit;
   }
   return result;
@@ -110,17 +109,13 @@ function level(value: unknown, name: string): boolean {
 }
 
 function number(value: unknown, name: string, min: number, max: number): number {
-  const parsed = typeof value === 'string' && DECIMAL.test(value.trim()) ? Number(value) : value;
-  const range = `a number from ${min} to ${max}`;
-  if (typeof parsed !== 'number' || !Number.isFinite(parsed)) throw invalid(name, range, value);
+  const parsed = toNumber(value, `value of ${name}`);
   if (parsed >= min && parsed <= max) return parsed;
-  throw new TmclError('TMCL_OUT_OF_RANGE', `${name} takes ${range}, not ${parsed}.`);
+  throw new TmclError('TMCL_OUT_OF_RANGE', `${name} takes ${min} to ${max}, not ${parsed}.`);
 }
 
 function whole(value: unknown, name: string, min: number, max: number): number {
-  const parsed = number(value, name, min, max);
-  if (!Number.isInteger(parsed)) throw invalid(name, 'a whole number', value);
-  return parsed;
+  return number(toInteger(value, `value of ${name}`), name, min, max);
 }
 
 function word(value: unknown): unknown {
@@ -132,6 +127,5 @@ function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 function invalid(name: string, wanted: string, value: unknown): TmclError {
-  const shown = inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 8 }).slice(0, 80);
-  return new TmclError('TMCL_INVALID_INPUT', `${name} takes ${wanted}, not ${shown}.`);
+  return new TmclError('TMCL_INVALID_INPUT', `${name} takes ${wanted}, not ${quote(value)}.`);
 }

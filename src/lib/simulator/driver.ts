@@ -1,3 +1,4 @@
+import { clamp } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
 import { fineStepsPerStep, velocityUnit } from './chip-units';
 import type { Pins } from './hardware';
@@ -60,7 +61,7 @@ export class Driver {
     // The highest threshold at which a stalled motor still reads 0.
     const neutral = 5 + (6 * rps) / (rps + 2) + 3 * this.currentShare(velocity);
     const offset = (this.axis.get(AP.stallGuardThreshold) - neutral) * LOAD_VALUE_PER_THRESHOLD;
-    return Math.min(Math.max(Math.round(signal + offset), 0), 1023);
+    return clamp(Math.round(signal + offset), 0, 1023);
   }
 
   stopsOnStall(velocity: number, direction: number): boolean {

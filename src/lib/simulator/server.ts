@@ -13,6 +13,8 @@ export interface SimulatorServer {
 
 /** A client that sends without reading is cut off when this much waits for it. */
 const MOST_UNREAD_BYTES = 1 << 20;
+/** A client that has finished sending, as netcat does at once, still gets its replies. */
+const LINGER_MS = 300;
 
 function connect(line: SimulatedLine, socket: Socket): void {
   const channel = line.channel();
@@ -24,6 +26,7 @@ function connect(line: SimulatedLine, socket: Socket): void {
     onLost: () => socket.destroy(),
   });
   socket.on('data', (data) => channel.write(data));
+  socket.on('end', () => socket.setTimeout(LINGER_MS, () => socket.end()));
   socket.on('error', () => socket.destroy());
   socket.on('close', () => void channel.close());
 }
@@ -35,7 +38,7 @@ export async function serveLine(
   host = '127.0.0.1',
 ): Promise<SimulatorServer> {
   const sockets = new Set<Socket>();
-  const server = createServer({ noDelay: true }, (socket) => {
+  const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
     connect(line, socket);

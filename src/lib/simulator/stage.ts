@@ -1,3 +1,4 @@
+import { clamp } from '../numbers';
 import type { StageKind } from './profile';
 
 /** The shaft is counted in the finest microsteps of a 200-step motor, so it never drifts. */
@@ -72,7 +73,7 @@ export class Stage {
   turn(fineSteps: number): void {
     const { from = -Infinity, to = Infinity } = this.geometry.endStops ?? {};
     const wanted = this.shaft + fineSteps;
-    this.shaft = Math.min(Math.max(wanted, from * FINE_STEPS_PER_TURN), to * FINE_STEPS_PER_TURN);
+    this.shaft = clamp(wanted, from * FINE_STEPS_PER_TURN, to * FINE_STEPS_PER_TURN);
   }
 
   /** Fine steps until an end stop is met or a switch changes. The home switch only if asked. */
