@@ -1,0 +1,102 @@
+import { element, icon } from '../shared/dom';
+import { text } from '../shared/text';
+import { type Control, type Field, holds } from './field';
+import { fieldText, type Form, problemOf, resolveSettings } from './form';
+import { asText, type Settings } from './settings';
+
+/** A form while it is open. It builds its rows, and keeps them in step with what is typed. */
+export class Dialog {
+  private readonly rows: Row[];
+  private readonly initial: Settings;
+
+  constructor(
+    private readonly form: Form,
+    stored: Settings & { _def?: { category: string } },
+  ) {
+    const isConfig = stored._def?.category === 'config';
+    const root = element('div', { className: 'tmcl-form' });
+    const more = element('details', {}, element('summary', {}, text('common.more')));
+    $(isConfig ? '#node-config-dialog-edit-form' : '#dialog-form').append(root);
+
+    const settings = resolveSettings(form, stored);
+    const addRow = (parent: HTMLElement, field: Field): Row => {
+      const id = `${isConfig ? 'node-config-input' : 'node-input'}-${field.name}`;
+      return new Row(parent, form, field, id, settings);
+    };
+    this.rows = form.fields.map((field) => addRow(root, field));
+    root.append(more);
+    const rare = (form.more ?? []).map((field) => addRow(more, field));
+    this.rows.push(...rare);
+    this.initial = this.read();
+
+    const refresh = (): void => {
+      const current = resolveSettings(form, this.read());
+      for (const row of this.rows) row.refresh(current);
+      more.hidden = rare.every((row) => row.state === 'hidden');
+      more.open ||= rare.some((row) => row.state === 'invalid');
+    };
+    // Node-RED's widgets send their events through jQuery alone.
+    $(root).on('input change keyup', refresh);
+    refresh();
+  }
+
+  /** The settings that were edited. Node-RED saves those that point at config nodes itself. */
+  changes(): Settings {
+    const references = this.form.fields.filter((field) => field.configType).map(({ name }) => name);
+    return Object.fromEntries(
+      Object.entries(this.read()).filter(
+        ([name, value]) =>
+          !references.includes(name) && asText(value) !== asText(this.initial[name]),
+      ),
+    );
+  }
+
+  dispose(): void {
+    for (const { control } of this.rows) control.dispose?.();
+  }
+
+  private read(): Settings {
+    return Object.fromEntries(this.rows.flatMap(({ control }) => Object.entries(control.read())));
+  }
+}
+
+class Row {
+  readonly control: Control;
+  state: 'hidden' | 'valid' | 'invalid' = 'valid';
+  private readonly element: HTMLElement;
+  private readonly unit = element('span', { className: 'tmcl-unit' });
+  private readonly note = element('div', { className: 'tmcl-note', ariaLive: 'polite' });
+  private readonly findText: (key: string) => string | undefined;
+
+  constructor(
+    parent: HTMLElement,
+    form: Form,
+    private readonly field: Field,
+    id: string,
+    settings: Settings,
+  ) {
+    this.findText = (key) => fieldText(form, field, key);
+    const label = element('label', { htmlFor: id }, this.findText('label') ?? field.name);
+    if (field.icon) label.prepend(icon(field.icon));
+    const slot = element('div', { className: 'tmcl-slot' });
+    const className = `tmcl-row tmcl-${field.layout ?? 'plain'}`;
+    this.element = element('div', { className }, label, slot, this.unit, this.note);
+    this.element.dataset.setting = field.name;
+    parent.append(this.element);
+    this.control = field.render(slot, { id, settings, findText: this.findText });
+  }
+
+  refresh(settings: Settings): void {
+    const { name, when, unit, options } = this.field;
+    const problem = problemOf(this.field, settings);
+    if (!holds(when, settings)) this.state = 'hidden';
+    else this.state = problem ? 'invalid' : 'valid';
+    this.element.dataset.state = this.state;
+
+    const chosen = options?.find((option) => option === asText(settings[name]));
+    const hint = (chosen && this.findText(`hints.${chosen}`)) || this.findText('hint');
+    this.note.textContent = problem ?? hint ?? '';
+    this.unit.textContent = typeof unit === 'function' ? unit(settings) : (unit ?? '');
+    this.control.refresh?.(settings);
+  }
+}

@@ -1,0 +1,71 @@
+import { AdminError, callAdmin } from '../../shared/admin';
+import { announceChange, element, icon } from '../../shared/dom';
+import { text } from '../../shared/text';
+import type { Field } from '../field';
+import { asText } from '../settings';
+import { numberField, renderInput } from './basic';
+
+interface FoundModule {
+  readonly address: number;
+  readonly model?: string;
+  readonly firmware?: string;
+}
+
+const OPTIONS = { icon: 'map-marker', default: '1', whole: true, min: 0, max: 2047 };
+
+/** A module's address, with a button that asks the deployed bus which modules answer. */
+export const ADDRESS: Field = {
+  ...numberField('address', OPTIONS),
+  render(slot, context) {
+    const control = renderInput(slot, 'address', context, OPTIONS);
+    const { input } = control;
+    const find = button(icon('search'), text('axis.scan.find'));
+    const results = element('div', { className: 'tmcl-found', ariaLive: 'polite' });
+    slot.append(element('div', { className: 'tmcl-picker' }, input, find), results);
+
+    const offer = ({ address, model, firmware }: FoundModule): HTMLElement => {
+      const choice = button(`${address}: ${[model, firmware].filter(Boolean).join(' ')}`);
+      choice.onclick = () => {
+        input.value = String(address);
+        announceChange(input);
+      };
+      return choice;
+    };
+    let bus = '';
+    const search = async (): Promise<void> => {
+      const searched = bus;
+      find.disabled = true;
+      results.replaceChildren(icon('spinner fa-spin'), text('axis.scan.searching'));
+      const outcome = await scan(searched);
+      find.disabled = false;
+      if (searched !== bus) return;
+      results.replaceChildren(...(typeof outcome === 'string' ? [outcome] : outcome.map(offer)));
+    };
+    find.onclick = () => void search();
+
+    return {
+      ...control,
+      refresh(settings) {
+        control.refresh?.(settings);
+        if (bus !== asText(settings.bus)) results.replaceChildren();
+        bus = asText(settings.bus);
+      },
+    };
+  },
+};
+
+/** The modules on a bus, or in words why there are none. */
+async function scan(bus: string): Promise<FoundModule[] | string> {
+  try {
+    const route = `buses/${encodeURIComponent(bus)}/scan`;
+    const { modules } = await callAdmin<{ modules: FoundModule[] }>('POST', route);
+    return modules.length > 0 ? modules : text('axis.scan.none');
+  } catch (error) {
+    if (!(error instanceof AdminError)) throw error;
+    return error.status === 404 ? text('axis.scan.deployFirst') : error.message;
+  }
+}
+
+function button(...content: (Node | string)[]): HTMLButtonElement {
+  return element('button', { type: 'button', className: 'red-ui-button' }, ...content);
+}

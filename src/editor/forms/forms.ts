@@ -1,0 +1,15 @@
+import type { Form } from './form';
+import { axis } from './nodes/axis';
+import { bus } from './nodes/bus';
+import { command, io, simulator } from './nodes/direct';
+import { inputChange, monitor, positionReached, stall } from './nodes/events';
+import { move, reference, rotate, stop } from './nodes/motion';
+import { parameter } from './nodes/parameter';
+import { program } from './nodes/program';
+
+export const FORMS: readonly Form[] = [
+  ...[bus, axis],
+  ...[move, rotate, stop, reference],
+  ...[parameter, io, command, program, simulator],
+  ...[positionReached, stall, inputChange, monitor],
+];

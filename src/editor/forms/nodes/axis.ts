@@ -1,0 +1,85 @@
+import { MODELS } from '../../../lib/models/catalogue';
+import { text } from '../../shared/text';
+import { accelerationUnit, positionUnit, SPEED_UNITS, UNITS, velocityUnit } from '../axis-facts';
+import type { Field } from '../field';
+import { ADDRESS } from '../fields/address';
+import { checkboxField, choiceField, configField, NAME, numberField } from '../fields/basic';
+import { BYTE } from '../fields/rules';
+import { STARTUP_SETTINGS } from '../fields/startup-settings';
+import type { Form } from '../form';
+import { asNumber, asText, isBlank } from '../settings';
+
+const MICROSTEPS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+const SHORTEST_HEARTBEAT_MS = 100;
+const TRAVEL_PER_REV: Record<string, string | undefined> = { rev: '1', deg: '360' };
+
+const travel = numberField('travelPerRev', {
+  icon: 'refresh',
+  when: { unit: ['rev', 'deg', 'mm'] },
+  unit: positionUnit,
+  positive: true,
+  placeholder: ({ unit }) => TRAVEL_PER_REV[asText(unit)] ?? '',
+});
+
+const travelPerRev: Field = {
+  ...travel,
+  problem: (settings) =>
+    settings.unit === 'mm' && isBlank(settings.travelPerRev)
+      ? text('axis.travelNeeded')
+      : travel.problem(settings),
+};
+
+export const axis: Form = {
+  node: 'axis',
+  fields: [
+    NAME,
+    configField('bus', 'plug'),
+    ADDRESS,
+    choiceField('unit', UNITS, { icon: 'arrows-h' }),
+    travelPerRev,
+    numberField('maxVelocity', { icon: 'step-forward', unit: velocityUnit, positive: true }),
+    numberField('velocity', {
+      icon: 'tachometer',
+      unit: velocityUnit,
+      positive: true,
+      check: ({ velocity, maxVelocity }) =>
+        asNumber(velocity) > asNumber(maxVelocity) ? text('axis.aboveMaximum') : undefined,
+    }),
+    numberField('acceleration', { icon: 'line-chart', unit: accelerationUnit, positive: true }),
+    numberField('runCurrent', { icon: 'bolt', unit: 'A RMS', positive: true }),
+    numberField('standbyCurrent', { icon: 'pause', unit: 'A RMS', min: 0 }),
+    numberField('minPosition', { icon: 'long-arrow-left', unit: positionUnit }),
+    numberField('maxPosition', {
+      icon: 'long-arrow-right',
+      unit: positionUnit,
+      check: ({ minPosition, maxPosition }) =>
+        asNumber(maxPosition) <= asNumber(minPosition) ? text('axis.limitsCrossed') : undefined,
+    }),
+    checkboxField('requireReference', false),
+    checkboxField('invert', false),
+  ],
+  more: [
+    choiceField('model', ['auto', ...MODELS.map(({ name }) => name)], { icon: 'microchip' }),
+    numberField('motor', { icon: 'hashtag', default: '0', ...BYTE }),
+    numberField('replyId', { icon: 'reply', default: '2', whole: true, min: 0, max: 2047 }),
+    numberField('fullSteps', { icon: 'sun-o', default: '200', whole: true, positive: true }),
+    choiceField('microsteps', ['', ...MICROSTEPS], { icon: 'signal' }),
+    choiceField('speedUnit', SPEED_UNITS, { icon: 'tachometer' }),
+    numberField('heartbeat', {
+      icon: 'heartbeat',
+      unit: 'ms',
+      whole: true,
+      min: 0,
+      check: ({ heartbeat }) =>
+        asNumber(heartbeat) > 0 && asNumber(heartbeat) < SHORTEST_HEARTBEAT_MS
+          ? text('axis.heartbeatTooShort', { min: SHORTEST_HEARTBEAT_MS })
+          : undefined,
+    }),
+    checkboxField('stopOnClose', true),
+    STARTUP_SETTINGS,
+  ],
+  label({ address, motor }) {
+    const values = { address: asText(address), motor: asText(motor) };
+    return values.motor === '0' ? text('axis.label', values) : text('axis.labelWithMotor', values);
+  },
+};

@@ -1,0 +1,103 @@
+import { FIRMWARES, SIMULATED_MODELS, STAGES } from '../../../lib/simulator/profile';
+import { callAdmin } from '../../shared/admin';
+import { text } from '../../shared/text';
+import type { Field } from '../field';
+import { choiceField, NAME, numberField, renderInput, textField } from '../fields/basic';
+import { Picker, type Suggestion } from '../fields/picker';
+import type { Form } from '../form';
+import { asText } from '../settings';
+
+interface SerialPort {
+  readonly path: string;
+  readonly description?: string;
+  readonly trinamic?: boolean;
+}
+
+const CAN_BIT_RATES = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 1_000_000];
+
+const simulator = { transport: ['simulator'] };
+const serialPort = { transport: ['serial', 'slcan'] };
+const tcp = { transport: ['tcp'] };
+
+async function listPorts(): Promise<Suggestion[]> {
+  const ports = await callAdmin<SerialPort[]>('GET', 'ports');
+  if (ports.length === 0) throw new Error(text('bus.noPorts'));
+  return ports
+    .toSorted((a, b) => Number(b.trinamic ?? false) - Number(a.trinamic ?? false))
+    .map(({ path, description, trinamic }) => ({
+      value: path,
+      aside: trinamic ? 'Trinamic' : '',
+      details: description ? [description] : [],
+    }));
+}
+
+const path: Field = {
+  ...textField('path', { icon: 'usb', when: serialPort, required: true }),
+  render(slot, context) {
+    const control = renderInput(slot, 'path', context);
+    new Picker(control.input, listPorts);
+    return control;
+  },
+};
+
+export const bus: Form = {
+  node: 'bus',
+  fields: [
+    NAME,
+    choiceField('transport', ['simulator', 'serial', 'tcp', 'socketcan', 'slcan'], {
+      icon: 'plug',
+      default: 'serial',
+    }),
+    path,
+    numberField('baudRate', {
+      icon: 'tachometer',
+      when: serialPort,
+      unit: 'bit/s',
+      whole: true,
+      positive: true,
+      placeholder: ({ transport }) => (transport === 'slcan' ? '115200' : '9600'),
+    }),
+    textField('host', { icon: 'globe', when: tcp, required: true }),
+    numberField('port', {
+      icon: 'sign-in',
+      when: tcp,
+      required: true,
+      whole: true,
+      min: 1,
+      max: 65535,
+    }),
+    textField('interface', {
+      icon: 'sitemap',
+      when: { transport: ['socketcan'] },
+      default: 'can0',
+    }),
+    choiceField('bitRate', CAN_BIT_RATES, {
+      icon: 'sitemap',
+      when: { transport: ['slcan'] },
+      default: '1000000',
+      unit: 'bit/s',
+    }),
+    choiceField('simulatedModel', SIMULATED_MODELS, {
+      icon: 'microchip',
+      when: simulator,
+      default: 'TMCM-1140',
+    }),
+    choiceField('stage', STAGES, { icon: 'arrows-h', when: simulator }),
+  ],
+  more: [
+    choiceField('firmware', FIRMWARES, { icon: 'code-fork', when: simulator }),
+    choiceField('protocol', ['binary', 'ascii'], {
+      icon: 'exchange',
+      when: { transport: ['simulator', 'serial', 'tcp'] },
+    }),
+    numberField('timeout', { icon: 'hourglass-half', unit: 'ms', positive: true }),
+    numberField('retries', { icon: 'repeat', default: '2', whole: true, min: 0 }),
+    numberField('pollInterval', { icon: 'clock-o', unit: 'ms', default: '20', positive: true }),
+  ],
+  label(settings) {
+    const { transport, host, port } = settings;
+    if (transport === 'simulator') return text('bus.simulator');
+    if (transport === 'tcp') return `${asText(host)}:${asText(port)}`;
+    return asText(transport === 'socketcan' ? settings.interface : settings.path) || undefined;
+  },
+};

@@ -1,0 +1,31 @@
+/** A node's settings. Flows are also imported and written by hand, so they may hold anything. */
+export type Settings = Readonly<Record<string, unknown>>;
+
+export function isBlank(value: unknown): boolean {
+  return asText(value).trim() === '';
+}
+
+/** Node-RED puts in the value of `${NAME}` at run time, so the editor cannot judge it. */
+export function isEnv(value: unknown): boolean {
+  return typeof value === 'string' && /^\$(\{[^}]+\}|\([^)]+\))$/.test(value);
+}
+
+export function asText(value: unknown): string {
+  if (value === undefined || value === null) return '';
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
+/** NaN for anything but a decimal or hexadecimal number. */
+export function asNumber(value: unknown): number {
+  const number = isBlank(value) ? NaN : Number(asText(value));
+  return Number.isFinite(number) ? number : NaN;
+}
+
+export function withDefaults(settings: Settings, defaults: Settings): Settings {
+  return Object.fromEntries(
+    Object.entries(defaults).map(([name, fallback]) => [
+      name,
+      isBlank(settings[name]) ? fallback : settings[name],
+    ]),
+  );
+}
