@@ -14,7 +14,7 @@ export interface Suggestion {
 type Source = () => readonly Suggestion[] | Promise<readonly Suggestion[]>;
 
 const LIST_HEIGHT_PX = 320;
-const LIST_WIDTH_PX = 360;
+const LIST_WIDTH_PX = 400;
 
 /** Gives a text input a list of suggestions that typing searches. Any other text may be typed. */
 export class Picker {
@@ -76,11 +76,12 @@ export class Picker {
 
   /** The list is fixed, since an editable list would clip it; it opens where there is room. */
   private place(): void {
-    const { top, bottom, left, width } = this.input.getBoundingClientRect();
+    const { top, bottom, left } = this.input.getBoundingClientRect();
+    const form = this.input.closest('form') ?? document.body;
     const below = window.innerHeight - bottom >= Math.min(LIST_HEIGHT_PX, top);
     $(this.list).css({
-      left,
-      width: Math.max(width, LIST_WIDTH_PX),
+      left: Math.min(left, form.getBoundingClientRect().right - LIST_WIDTH_PX),
+      width: LIST_WIDTH_PX,
       maxHeight: LIST_HEIGHT_PX,
       top: below ? bottom : 'auto',
       bottom: below ? 'auto' : window.innerHeight - top,

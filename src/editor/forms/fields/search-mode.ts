@@ -29,6 +29,7 @@ export function searchModeField(options: FieldOptions): Field {
   const choice = choiceField('searchMode', ['', ...SEARCH_MODES], options);
   return {
     ...choice,
+    layout: 'wide',
     render(slot, context) {
       const control = choice.render(slot, {
         ...context,

@@ -33,18 +33,21 @@ export const adaptAce: Adapter = (editor) => {
   const session = editor.getSession() as Session;
   session.setMode(createMode());
   let markers: number[] = [];
-  return (diagnostics) => {
-    for (const marker of markers) session.removeMarker(marker);
-    markers = diagnostics.map(({ severity, line, column, length }) => {
-      const range = new Range(line - 1, column - 1, line - 1, column - 1 + length);
-      return session.addMarker(range, `tmcl-ace-${severity}`, 'text');
-    });
-    session.setAnnotations(
-      diagnostics.map(({ severity, line, message }) => ({
-        type: severity,
-        row: line - 1,
-        text: message,
-      })),
-    );
+  return {
+    mark(diagnostics) {
+      for (const marker of markers) session.removeMarker(marker);
+      markers = diagnostics.map(({ severity, line, column, length }) => {
+        const range = new Range(line - 1, column - 1, line - 1, column - 1 + length);
+        return session.addMarker(range, `tmcl-ace-${severity}`, 'text');
+      });
+      session.setAnnotations(
+        diagnostics.map(({ severity, line, message }) => ({
+          type: severity,
+          row: line - 1,
+          text: message,
+        })),
+      );
+    },
+    destroy: () => editor.destroy(),
   };
 };

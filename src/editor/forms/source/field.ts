@@ -36,7 +36,7 @@ export function sourceField(options: FieldOptions): Field {
         mode: 'ace/mode/text',
         value,
       }) as unknown as CodeEditor;
-      const mark = (editor.type === 'monaco' ? adaptMonaco : adaptAce)(editor);
+      const adapted = (editor.type === 'monaco' ? adaptMonaco : adaptAce)(editor);
 
       let pause: number | undefined;
       editor.on('change', () => {
@@ -46,10 +46,10 @@ export function sourceField(options: FieldOptions): Field {
       $(box).on('input change keyup', (event) => event.stopPropagation());
       return {
         read: () => ({ source: editor.getValue() }),
-        refresh: (current) => mark(diagnosticsOf(current)),
+        refresh: (current) => adapted.mark(diagnosticsOf(current)),
         dispose() {
           window.clearTimeout(pause);
-          editor.destroy();
+          adapted.destroy();
         },
       };
     },

@@ -14,6 +14,11 @@ declare const monaco: {
   };
 };
 
+interface MonacoEditor extends CodeEditor {
+  getModel(): { dispose(): void };
+  setModel(model: null): void;
+}
+
 const LANGUAGE = 'tmcl';
 let registered = false;
 
@@ -27,19 +32,28 @@ function registerLanguage(): void {
   registered = true;
 }
 
-export const adaptMonaco: Adapter = (editor) => {
+export const adaptMonaco: Adapter = (codeEditor) => {
   if (!registered) registerLanguage();
-  const model = (editor as CodeEditor & { getModel(): object }).getModel();
+  const editor = codeEditor as MonacoEditor;
+  const model = editor.getModel();
   monaco.editor.setModelLanguage(model, LANGUAGE);
-  return (diagnostics) => {
-    const markers = diagnostics.map(({ severity, message, line, column, length }) => ({
-      severity: monaco.MarkerSeverity[severity === 'error' ? 'Error' : 'Warning'],
-      message,
-      startLineNumber: line,
-      endLineNumber: line,
-      startColumn: column,
-      endColumn: column + length,
-    }));
-    monaco.editor.setModelMarkers(model, LANGUAGE, markers);
+  return {
+    mark(diagnostics) {
+      const markers = diagnostics.map(({ severity, message, line, column, length }) => ({
+        severity: monaco.MarkerSeverity[severity === 'error' ? 'Error' : 'Warning'],
+        message,
+        startLineNumber: line,
+        endLineNumber: line,
+        startColumn: column,
+        endColumn: column + length,
+      }));
+      monaco.editor.setModelMarkers(model, LANGUAGE, markers);
+    },
+    destroy() {
+      // Node-RED would dispose of the model while it is still attached, at which Monaco throws.
+      editor.setModel(null);
+      model.dispose();
+      editor.destroy();
+    },
   };
 };

@@ -10,8 +10,11 @@ export interface CodeEditor {
   destroy(): void;
 }
 
-/** Teaches one kind of editor TMCL, and gives the function that marks diagnostics in it. */
-export type Adapter = (editor: CodeEditor) => (diagnostics: readonly Diagnostic[]) => void;
+/** Teaches one kind of editor TMCL, and hides how it differs from the other. */
+export type Adapter = (editor: CodeEditor) => {
+  mark(diagnostics: readonly Diagnostic[]): void;
+  destroy(): void;
+};
 
 const anyOf = (words: readonly string[]): string => `\\b(?:${[...new Set(words)].join('|')})\\b`;
 
@@ -20,7 +23,7 @@ export const SYNTAX = [
   { pattern: '//.*', monaco: 'comment', ace: 'comment' },
   { pattern: '#\\s*\\w+', monaco: 'keyword', ace: 'keyword' },
   { pattern: '"[^"]*"', monaco: 'string', ace: 'string' },
-  { pattern: '[a-z_]\\w*(?=\\s*:)', monaco: 'string', ace: 'entity.name.function' },
+  { pattern: '[a-z_]\\w*(?=\\s*:)', monaco: 'variable.predefined', ace: 'entity.name.function' },
   {
     pattern: anyOf(INSTRUCTIONS.map(({ mnemonic }) => mnemonic)),
     monaco: 'keyword',

@@ -1,0 +1,104 @@
+import assert from 'node:assert/strict';
+import { fieldsOf, problemOf, resolveSettings } from '../../src/editor/forms/form';
+import { FORMS } from '../../src/editor/forms/forms';
+import { installEditor } from './support';
+
+function open(node: string, stored: object) {
+  const form = FORMS.find((it) => it.node === node)!;
+  const settings = resolveSettings(form, { axis: 'slide', bus: 'usb', ...stored });
+  const invalid = fieldsOf(form).filter((field) => problemOf(field, settings));
+  return { form, settings, invalid: invalid.map(({ name }) => name) };
+}
+
+const typed = (name: string, value: string, type = 'num') => ({
+  [name]: value,
+  [`${name}Type`]: type,
+});
+
+describe('forms', () => {
+  installEditor({
+    usb: {},
+    slide: { unit: 'mm' },
+    spindle: { unit: 'rev', speedUnit: 'rpm' },
+    bare: {},
+  });
+
+  it('accept a node that has none of its settings', () => {
+    for (const { node } of FORMS) {
+      assert.deepEqual(open(node, node === 'bus' ? { path: 'COM3' } : {}).invalid, [], node);
+    }
+  });
+
+  it('accept an environment variable in every setting', () => {
+    for (const form of FORMS) {
+      for (const { name } of fieldsOf(form)) {
+        const { invalid } = open(form.node, { path: 'COM3', [name]: '${ANY}' });
+        assert.deepEqual(invalid, [], `${form.node}.${name}`);
+      }
+    }
+  });
+
+  const startUp = (parameter: unknown, value: unknown) => ({ settings: [{ parameter, value }] });
+  const cases: [node: string, stored: object, ...invalid: string[]][] = [
+    ['bus', {}, 'path'],
+    ['bus', { transport: 'simulator', baudRate: 'hidden' }],
+    ['bus', { transport: 'tcp', port: 65536 }, 'host', 'port'],
+    ['bus', { transport: 'modbus' }, 'transport'],
+    ['axis', { unit: 'mm' }, 'travelPerRev'],
+    ['axis', { address: '1.5', runCurrent: '1,5' }, 'address', 'runCurrent'],
+    ['axis', { microsteps: 12 }, 'microsteps'],
+    ['axis', { microsteps: 16, heartbeat: 0, invert: 'false' }],
+    ['axis', { heartbeat: '99' }, 'heartbeat'],
+    ['axis', { velocity: 11, maxVelocity: 10 }, 'velocity'],
+    ['axis', { minPosition: 5, maxPosition: -5 }, 'maxPosition'],
+    ['axis', startUp('STALLGUARDTHRESHOLD', -64)],
+    ['axis', startUp(250, '${VALUE}')],
+    ['axis', startUp(174, 64), 'settings'],
+    ['axis', startUp('chopperOffTime', 1), 'settings'],
+    ['axis', startUp('actualPosition', 0), 'settings'],
+    ['axis', startUp('runCurrent', ''), 'settings'],
+    ['axis', { settings: [null] }, 'settings'],
+    ['move', typed('position', ''), 'position'],
+    ['move', typed('position', '12abc'), 'position'],
+    ['move', { ...typed('position', '-1'), ...typed('velocity', '0') }, 'velocity'],
+    ['move', { axis: 'deleted' }, 'axis'],
+    ['rotate', typed('velocity', '-2.5')],
+    ['reference', { searchMode: 9 }, 'searchMode'],
+    ['reference', { method: 'stall', stallThreshold: -65 }, 'stallThreshold'],
+    ['parameter', { parameter: 'maxSpeed' }, 'parameter'],
+    ['parameter', { action: 'set', parameter: 'loadValue' }, 'parameter'],
+    ['parameter', { action: 'set', parameter: 4, ...typed('value', '2048') }, 'value'],
+    ['parameter', { action: 'set', parameter: 'vsense' }, 'allowHazardous'],
+    ['parameter', { action: 'capture' }, 'scope'],
+    ['parameter', { scope: 'coordinate', parameter: 21 }, 'parameter'],
+    ['io', { action: 'write', port: 'IN0' }, 'port'],
+    ['command', { action: 'factoryReset' }, 'allowHazardous'],
+    ['program', { source: 'MVP ABS, 0' }, 'source'],
+    ['program', { action: 'run', startAddress: 'continue', source: 'hidden' }],
+    ['monitor', { values: ['load', 'variable255', '140', 'runCurrent'] }],
+    ['monitor', { values: ['variable256'] }, 'values'],
+  ];
+  for (const [node, stored, ...invalid] of cases) {
+    it(`${invalid.length ? 'refuse' : 'accept'} ${node} ${JSON.stringify(stored)}`, () => {
+      assert.deepEqual(open(node, stored).invalid, invalid);
+    });
+  }
+
+  it("label a node with what it does, in its axis's units", () => {
+    const label = (node: string, stored: object) => {
+      const { form, settings } = open(node, stored);
+      return form.label?.(settings);
+    };
+    assert.equal(label('move', typed('position', '25')), 'move to 25 mm');
+    assert.equal(label('move', { axis: 'bare', ...typed('position', '9') }), 'move to 9 µsteps');
+    assert.equal(label('move', { mode: 'relative', ...typed('position', '0') }), 'move by 0 mm');
+    assert.equal(
+      label('rotate', { axis: 'spindle', ...typed('velocity', '6') }),
+      'rotate at 6 rpm',
+    );
+    assert.equal(label('parameter', { parameter: 6 }), 'get runCurrent');
+    assert.equal(label('parameter', { scope: 'variable', parameter: 0 }), 'get variable 0');
+    assert.equal(label('command', typed('command', 'GAP 1, 0', 'str')), 'GAP 1, 0');
+    assert.equal(label('bus', { transport: 'tcp', host: 'box', port: 4001 }), 'box:4001');
+  });
+});
