@@ -76,17 +76,14 @@ for (const serialIo of ['poller', 'portable']) {
     it('reports unplugging once, and follows its link to the next device', async () => {
       const channel = channelOn();
       const heard = await openAndAsk(channel);
-      const device = fs.realpathSync(pty.path);
+      const next = await startPty();
       await pty.unplug();
       channel.write(REQUEST);
       await until(() => heard.losses.length);
       await channel.close();
-      // This takes the number that has come free.
-      await startPty();
-      await pty.plug();
-      assert.notEqual(fs.realpathSync(pty.path), device);
+      fs.symlinkSync(next.path, pty.path);
       await openAndAsk(channel);
-      assert.equal(heard.losses.length, 1);
+      assert.deepEqual([heard.losses.length, next.frames.length], [1, 1]);
       assert.match(heard.losses[0].message, /^Lost .*port \(.*\)\. Check the cable/);
     });
 

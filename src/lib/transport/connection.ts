@@ -31,7 +31,7 @@ interface Session<Data> {
 /** Keeps the rules of `Channel` for any kind of connection, so that they are written once. */
 export class ConnectingChannel<Data> implements Channel<Data> {
   private session: Session<Data> | undefined;
-  private released: Promise<unknown> = Promise.resolve();
+  private released = Promise.resolve();
 
   constructor(
     readonly name: string,
@@ -77,9 +77,8 @@ export class ConnectingChannel<Data> implements Channel<Data> {
       },
       onLost: (error) => this.lose(session, error),
     };
-    const connection = await this.connect(guarded, life);
-    if (life.reason) await connection.close();
-    else session.connection = connection;
+    session.connection = await this.connect(guarded, life);
+    if (life.reason) this.end(session, life.reason);
   }
 
   private lose(session: Session<Data>, error: TmclError): void {
@@ -92,11 +91,12 @@ export class ConnectingChannel<Data> implements Channel<Data> {
     });
   }
 
-  private end(session: Session<Data>, reason: TmclError): void {
+  private end(session: Session<Data>, reason: Error): void {
     const { connection } = session;
     session.connection = undefined;
     session.life.end(reason);
+    if (!connection) return;
     // A device that has gone may fail to close, and there is nothing more to do about it.
-    if (connection) this.released = connection.close().catch(() => undefined);
+    this.released = Promise.allSettled([this.released, connection.close()]).then(() => undefined);
   }
 }
