@@ -1,10 +1,7 @@
 import { findModel, MODELS, TMCM_1140 } from '../../lib/models/catalogue';
 import type { Model } from '../../lib/models/model';
-import { text } from '../shared/text';
+import { findText, text } from '../shared/text';
 import { asText, type Settings } from './settings';
-
-export const UNITS = ['microsteps', 'rev', 'deg', 'mm'];
-export const SPEED_UNITS = ['perSecond', 'rpm', 'internal'];
 
 /** The settings of the axis that a form points at, or its own if it is the form of an axis. */
 function axisOf(settings: Settings): Settings | undefined {
@@ -15,7 +12,7 @@ function axisOf(settings: Settings): Settings | undefined {
 export function positionUnit(settings: Settings): string {
   const axis = axisOf(settings);
   const unit = asText(axis?.unit) || 'microsteps';
-  return axis && UNITS.includes(unit) ? text(`common.units.${unit}`) : '';
+  return (axis && findText(`common.units.${unit}`)) ?? '';
 }
 
 export function velocityUnit(settings: Settings): string {

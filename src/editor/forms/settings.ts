@@ -1,3 +1,5 @@
+import { toNumber } from '../../lib/numbers';
+
 /** A node's settings. Flows are also imported and written by hand, so they may hold anything. */
 export type Settings = Readonly<Record<string, unknown>>;
 
@@ -15,10 +17,13 @@ export function asText(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-/** NaN for anything but a decimal or hexadecimal number. */
+/** NaN for whatever a node would refuse as a number. */
 export function asNumber(value: unknown): number {
-  const number = isBlank(value) ? NaN : Number(asText(value));
-  return Number.isFinite(number) ? number : NaN;
+  try {
+    return toNumber(value, 'setting');
+  } catch {
+    return NaN;
+  }
 }
 
 export function withDefaults(settings: Settings, defaults: Settings): Settings {

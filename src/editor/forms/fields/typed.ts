@@ -48,7 +48,7 @@ export function typedField(name: string, options: TypedOptions = {}): Field {
       const offered = [...new Set([...types, type])] as InputType[];
       $(input).typedInput({ types: offered, typeField: $(typeInput) });
       return {
-        read: () => ({ [name]: input.value, [typeName]: typeInput.value }),
+        read: () => ({ [name]: $(input).typedInput('value'), [typeName]: typeInput.value }),
         refresh() {
           const placeholder = typeInput.value === 'num' ? findText('placeholder') : undefined;
           $('.red-ui-typedInput-input', slot).attr('placeholder', placeholder ?? '');

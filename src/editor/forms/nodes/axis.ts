@@ -1,10 +1,10 @@
 import { MODELS } from '../../../lib/models/catalogue';
+import { SPEED_UNITS, UNITS } from '../../../lib/motion/axis-options';
 import { text } from '../../shared/text';
-import { accelerationUnit, positionUnit, SPEED_UNITS, UNITS, velocityUnit } from '../axis-facts';
+import { accelerationUnit, positionUnit, velocityUnit } from '../axis-facts';
 import type { Field } from '../field';
 import { ADDRESS } from '../fields/address';
 import { checkboxField, choiceField, configField, NAME, numberField } from '../fields/basic';
-import { BYTE } from '../fields/rules';
 import { STARTUP_SETTINGS } from '../fields/startup-settings';
 import type { Form } from '../form';
 import { asNumber, asText, isBlank } from '../settings';
@@ -60,9 +60,9 @@ export const axis: Form = {
   ],
   more: [
     choiceField('model', ['auto', ...MODELS.map(({ name }) => name)], { icon: 'microchip' }),
-    numberField('motor', { icon: 'hashtag', default: '0', ...BYTE }),
+    numberField('motor', { icon: 'hashtag', default: '0', whole: true, min: 0, max: 254 }),
     numberField('replyId', { icon: 'reply', default: '2', whole: true, min: 0, max: 2047 }),
-    numberField('fullSteps', { icon: 'sun-o', default: '200', whole: true, positive: true }),
+    numberField('fullSteps', { icon: 'sun-o', default: '200', whole: true, min: 1, max: 65_535 }),
     choiceField('microsteps', ['', ...MICROSTEPS], { icon: 'signal' }),
     choiceField('speedUnit', SPEED_UNITS, { icon: 'tachometer' }),
     numberField('heartbeat', {
@@ -70,6 +70,7 @@ export const axis: Form = {
       unit: 'ms',
       whole: true,
       min: 0,
+      max: 65_535,
       check: ({ heartbeat }) =>
         asNumber(heartbeat) > 0 && asNumber(heartbeat) < SHORTEST_HEARTBEAT_MS
           ? text('axis.heartbeatTooShort', { min: SHORTEST_HEARTBEAT_MS })

@@ -15,8 +15,8 @@ declare const monaco: {
 };
 
 interface MonacoEditor extends CodeEditor {
-  getModel(): { dispose(): void };
-  setModel(model: null): void;
+  getModel(): object;
+  dispose(): void;
 }
 
 const LANGUAGE = 'tmcl';
@@ -50,9 +50,8 @@ export const adaptMonaco: Adapter = (codeEditor) => {
       monaco.editor.setModelMarkers(model, LANGUAGE, markers);
     },
     destroy() {
-      // Node-RED would dispose of the model while it is still attached, at which Monaco throws.
-      editor.setModel(null);
-      model.dispose();
+      // Node-RED would dispose of the model before the editor, at which Monaco throws.
+      editor.dispose();
       editor.destroy();
     },
   };

@@ -1,0 +1,191 @@
+import assert from 'node:assert/strict';
+import { type Editor, openEditor } from './support/browser';
+import { example, flow, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
+
+const BUS = { id: 'bus', type: 'tmcl-bus', transport: 'simulator' };
+const AXIS = { id: 'axis', type: 'tmcl-axis', bus: 'bus', unit: 'mm', travelPerRev: 8 };
+const MARKUP = '<img src=x onerror="console.error(1)">';
+
+/** For each node: settings that are not its defaults, in all the forms that a flow may hold. */
+const SETTINGS: Record<string, object> = {
+  bus: { name: MARKUP, transport: 'simulator', stage: 'linear', firmware: '1.19', retries: 0 },
+  axis: {
+    ...{ name: MARKUP, bus: 'bus', address: '3', unit: 'deg', microsteps: 16, heartbeat: 0 },
+    ...{ stopOnClose: false, settings: [{ parameter: 174, value: -3 }] },
+  },
+  move: { mode: 'relative', position: '-2.5', positionType: 'num', wait: '${WAIT}', timeout: 5 },
+  rotate: { velocity: 'payload * 2', velocityType: 'jsonata', wait: true },
+  stop: { scope: '${SCOPE}', wait: false, stopProgram: true },
+  reference: { searchMode: '133', offset: 'zero', offsetType: 'flow', timeout: '9' },
+  parameter: { action: 'set', scope: 'global', bank: 3, parameter: 'timer0Period' },
+  io: { action: 'write', port: 'OUT1', value: 'false', valueType: 'bool' },
+  command: { command: '{"opcode":6}', commandType: 'json', allowHazardous: true },
+  program: { source: '#include "a.inc"\r\nROR 0, speed\r\n', autostart: 'on', includeFolder: 'x' },
+  simulator: { name: MARKUP },
+  'position-reached': {},
+  stall: { stall: false },
+  'input-change': { port: 'AIN0', deadband: 0, initial: true },
+  monitor: { values: ['load', '140', 'variable7'], interval: '${INTERVAL}' },
+};
+
+function node(name: string, settings: object = {}): FlowNode {
+  return { id: name, type: `tmcl-${name}`, axis: 'axis', ...settings };
+}
+
+describe('the editor', () => {
+  let red: NodeRed;
+  let editor: Editor;
+
+  before(async () => {
+    const env = { WAIT: 'true', SCOPE: 'axis', INTERVAL: '500' };
+    red = await startNodeRed({ env, settings: { httpAdminRoot: '/admin' } });
+    editor = await openEditor(red);
+  });
+  after(async () => {
+    await editor?.close();
+    await red?.stop();
+  });
+  afterEach(() => assert.deepEqual(editor.problems.splice(0), []));
+
+  async function show(nodes: FlowNode[]) {
+    await red.deploy(nodes);
+    red.clear();
+    await editor.reload();
+  }
+  const saved = async (id: string) => (await editor.nodes()).find((it) => it.id === id)!;
+  const row = (setting: string) => editor.dialog.locator(`[data-setting="${setting}"]`);
+
+  it('lets a user drag in a move node, fill in its forms, deploy it and see it arrive', async () => {
+    await show([{ id: 'tab', type: 'tab', label: 'Empty' }]);
+    const move = await editor.drag('tmcl-move');
+    await editor.edit(move);
+    await editor.addConfig('axis');
+    await editor.addConfig('bus');
+    await editor.fill({ transport: 'simulator' });
+    await editor.save();
+    await editor.fill({ unit: 'mm', travelPerRev: '8', maxVelocity: '50', acceleration: '500' });
+    await editor.save();
+    await editor.fill({ position: ['num', '25'], velocity: ['num', '50'] });
+    await row('velocity').getByText('mm/s', { exact: true }).waitFor();
+    await editor.save();
+    await editor.node(move).getByText('move to 25 mm').waitFor();
+
+    await editor.deploy();
+    await red.logged(/Started (modified )?flows/);
+    red.inject(move);
+    await editor
+      .node(move)
+      .getByText(/^(at )?25 mm$/)
+      .waitFor();
+  });
+
+  it('loads the code that all forms share once', async () => {
+    const loads = await editor.page.evaluate(() =>
+      performance.getEntriesByType('resource').filter(({ name }) => name.endsWith('/forms.js')),
+    );
+    assert.equal(loads.length, 1);
+  });
+
+  it('opens every form within the default width, and saves its settings as they were', async () => {
+    await show(flow(...Object.entries(SETTINGS).map(([name, settings]) => node(name, settings))));
+    for (const [name, settings] of Object.entries(SETTINGS)) {
+      await editor.edit(name);
+      assert.ok((await editor.dialog.boundingBox())!.width <= 502, name);
+      assert.equal(await editor.dialog.locator('[data-state=invalid]').count(), 0, name);
+      await editor.save();
+      const after = await saved(name);
+      assert.deepEqual(after, { ...after, ...settings });
+      assert.deepEqual(await editor.validationErrors(name), []);
+    }
+  });
+
+  it('opens a setting that is missing or blank with its default, and reads "false" as off', async () => {
+    await show(flow(BUS, AXIS, node('move', { wait: '' }), node('stop', { wait: 'false' })));
+    await editor.edit('move');
+    await editor.save();
+    const { position, positionType, mode, wait, velocity = '' } = await saved('move');
+    assert.deepEqual(
+      { position, positionType, mode, wait, velocity },
+      { position: 'payload', positionType: 'msg', mode: 'absolute', wait: true, velocity: '' },
+    );
+    await editor.edit('stop');
+    assert.equal(await editor.field('wait').isChecked(), false);
+    await editor.cancel();
+  });
+
+  it('shows only the fields that apply, and says what is wrong with one', async () => {
+    await show(flow(BUS, AXIS));
+    await editor.edit('bus');
+    assert.equal(await editor.field('host').isVisible(), false);
+    await editor.fill({ transport: 'tcp', host: 'localhost', port: '70000' });
+    assert.equal(await editor.field('stage').isVisible(), false);
+    await row('port').getByText('Must be from 1 to 65535.').waitFor();
+    await editor.save();
+    assert.deepEqual(await editor.validationErrors('bus'), ['TCP port: Must be from 1 to 65535.']);
+  });
+
+  it('lists the serial ports, and takes one that is picked', async () => {
+    await show(flow(BUS, AXIS));
+    const json = [{ path: '/dev/ttyS0' }, { path: 'COM7', description: MARKUP, trinamic: true }];
+    await editor.page.route('**/admin/tmcl/ports', (route) => route.fulfill({ json }));
+    await editor.edit('bus');
+    await editor.fill({ transport: 'serial' });
+    await row('path').getByRole('button').click();
+    await row('path').getByRole('option').first().getByText(MARKUP).click();
+    assert.equal(await editor.field('path').inputValue(), 'COM7');
+    await editor.cancel();
+  });
+
+  it('finds the modules on a bus, and edits start-up settings by keyboard', async () => {
+    const settings = [{ parameter: 'softStop', value: 1 }];
+    await show(flow(BUS, { ...AXIS, address: 5, settings }, node('move')));
+    await editor.edit('axis');
+    await editor.fill({ address: '9' });
+    await editor.dialog.getByRole('button', { name: 'Find modules' }).click();
+    await editor.dialog.getByRole('button', { name: /^5: TMCM-1140/ }).click();
+    assert.equal(await editor.field('address').inputValue(), '5');
+
+    await editor.dialog.getByText('More settings').click();
+    await row('settings').locator('.red-ui-editableList-addButton').click();
+    await row('settings').getByRole('combobox').nth(1).fill('less sensitive');
+    await row('settings').getByRole('option').first().waitFor();
+    for (const key of ['ArrowDown', 'Enter', 'Tab', '7']) await editor.page.keyboard.press(key);
+    await row('settings').locator('.red-ui-editableList-item-remove').first().click();
+    await editor.save();
+    assert.deepEqual((await saved('axis')).settings, [
+      { parameter: 'stallGuardThreshold', value: '7' },
+    ]);
+  });
+
+  it('offers the demo flow for import, valid and ready to run', async () => {
+    const examples = await (
+      await red.request('library/examples/flows/node-red-contrib-tmcl')
+    ).json();
+    assert.match(JSON.stringify(examples), /first move/);
+    const nodes = example('first move');
+    await show(nodes);
+    for (const { id } of nodes.filter(({ type }) => type.startsWith('tmcl-'))) {
+      assert.deepEqual(await editor.validationErrors(id), []);
+    }
+    red.inject(nodes.find(({ name }) => name === 'to 25 mm')!.id);
+    assert.equal(
+      (await red.output(nodes.find(({ type }) => type === 'tmcl-move')!.id)).payload,
+      25,
+    );
+  });
+
+  it('speaks German in labels, forms and help', async () => {
+    await red.deploy(flow(BUS, AXIS, node('stop')));
+    const german = await openEditor(red, { language: 'de-DE' });
+    try {
+      await german.node('stop').getByText('anhalten').waitFor();
+      await german.edit('stop');
+      await german.dialog.getByLabel('Auf den Stillstand warten').waitFor();
+      await german.dialog.locator('.red-ui-tray-footer .fa-book').click();
+      await german.page.locator('.red-ui-help').getByText('Not-Halt muss verdrahtet').waitFor();
+      assert.deepEqual(german.problems, []);
+    } finally {
+      await german.close();
+    }
+  });
+});
