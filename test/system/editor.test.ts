@@ -4,6 +4,8 @@ import { example, flow, type FlowNode, type NodeRed, startNodeRed } from './supp
 
 const BUS = { id: 'bus', type: 'tmcl-bus', transport: 'simulator' };
 const AXIS = { id: 'axis', type: 'tmcl-axis', bus: 'bus', unit: 'mm', travelPerRev: 8 };
+/** bcrypt of `password`. */
+const PASSWORD_HASH = '$2b$04$/3AJ2U8sWLZYXNlJTEodtOE52Vmzc/G0aWQ74uLimSAZVtFt04Lnq';
 const MARKUP = '<img src=x onerror="console.error(1)">';
 
 /** For each node: settings that are not its defaults, in all the forms that a flow may hold. */
@@ -172,6 +174,26 @@ describe('the editor', () => {
       (await red.output(nodes.find(({ type }) => type === 'tmcl-move')!.id)).payload,
       25,
     );
+  });
+
+  it('works behind a login, where its requests need the token', async () => {
+    const login = { username: 'admin', password: 'password' };
+    const users = [{ ...login, password: PASSWORD_HASH, permissions: '*' }];
+    const guarded = await startNodeRed({ settings: { adminAuth: { type: 'credentials', users } } });
+    try {
+      await guarded.deploy(flow(BUS, AXIS, node('move')));
+      assert.equal((await guarded.request('tmcl/buses/bus/scan', { body: {} })).status, 401);
+      const admin = await openEditor(guarded, { login });
+      try {
+        await admin.edit('axis');
+        await admin.dialog.getByRole('button', { name: 'Find modules' }).click();
+        await admin.dialog.getByRole('button', { name: /^1: TMCM-1140/ }).waitFor();
+      } finally {
+        await admin.close();
+      }
+    } finally {
+      await guarded.stop();
+    }
   });
 
   it('speaks German in labels, forms and help', async () => {

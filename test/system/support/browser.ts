@@ -10,7 +10,8 @@ declare const RED: any;
 export interface EditorOptions {
   /** Such as `de`; `en-US` by default. */
   language?: string;
-  colorScheme?: 'light' | 'dark';
+  /** Node-RED 5 only, since 4 has no dark theme of its own. */
+  theme?: 'light' | 'dark';
   /** For `adminAuth`. */
   login?: { username: string; password: string };
 }
@@ -26,11 +27,12 @@ function findChromium(): string {
 
 /** Opens the editor of a running Node-RED in a Chromium of its own, once its flows are shown. */
 export async function openEditor(red: NodeRed, options: EditorOptions = {}): Promise<Editor> {
-  const { language: locale = 'en-US', colorScheme, login } = options;
+  const { language: locale = 'en-US', theme = 'light', login } = options;
   const browser = await chromium.launch({ executablePath: findChromium() });
   try {
     const viewport = { width: 1400, height: 1000 };
-    const editor = new Editor(browser, await browser.newPage({ locale, colorScheme, viewport }));
+    const editor = new Editor(browser, await browser.newPage({ locale, viewport }));
+    await editor.page.addInitScript(`localStorage.setItem('view-dark-theme', '${theme}')`);
     const token = login && (await red.login(login.username, login.password));
     await editor.page.goto(red.url + (token ? `?access_token=${token}` : ''));
     await editor.loaded();

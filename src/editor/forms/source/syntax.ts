@@ -23,7 +23,7 @@ export const SYNTAX = [
   { pattern: '//.*', monaco: 'comment', ace: 'comment' },
   { pattern: '#\\s*\\w+', monaco: 'keyword', ace: 'keyword' },
   { pattern: '"[^"]*"', monaco: 'string', ace: 'string' },
-  { pattern: '[a-z_]\\w*(?=\\s*:)', monaco: 'variable.predefined', ace: 'entity.name.function' },
+  { pattern: '[a-z_]\\w*(?=\\s*:)', monaco: 'type', ace: 'entity.name.function' },
   {
     pattern: anyOf(INSTRUCTIONS.map(({ mnemonic }) => mnemonic)),
     monaco: 'keyword',
