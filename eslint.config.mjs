@@ -11,6 +11,7 @@ const LAYERS = {
   transport: ['protocol'],
   simulator: ['protocol', 'models', 'transport'],
   bus: ['protocol', 'transport'],
+  diagnosis: ['protocol', 'models', 'transport', 'bus', 'motion'],
   motion: ['protocol', 'models', 'transport', 'bus'],
   parameters: ['protocol', 'models', 'language', 'bus', 'motion'],
   io: ['protocol', 'models', 'bus', 'motion'],

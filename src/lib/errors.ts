@@ -40,6 +40,11 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is TmclErr
   return error instanceof TmclError && codes.includes(error.code);
 }
 
+/** The module could not be reached, as opposed to something being wrong with the request. */
+export function isOutage(error: unknown): boolean {
+  return hasCode(error, 'TMCL_TIMEOUT', 'TMCL_NOT_CONNECTED', 'TMCL_CANCELLED');
+}
+
 /** The text of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

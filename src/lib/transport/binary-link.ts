@@ -12,11 +12,13 @@ export class BinaryLink implements Link {
   readonly framing = 'binary';
   readonly name: string;
   readonly exchangeMs: number;
+  readonly diesSilently: boolean | undefined;
   private readonly sent = new SentRequests();
   private unread = NOTHING;
 
   constructor(private readonly channel: ByteChannel) {
     this.name = channel.name;
+    this.diesSilently = channel.diesSilently;
     this.exchangeMs = wireMs(2 * FRAME_BYTES, channel.bitsPerSecond);
   }
 

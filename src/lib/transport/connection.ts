@@ -37,6 +37,7 @@ export class ConnectingChannel<Data> implements Channel<Data> {
     readonly name: string,
     readonly bitsPerSecond: number,
     private readonly connect: Connect<Data>,
+    readonly diesSilently = false,
   ) {}
 
   open(listener: ChannelListener<Data>): Promise<void> {

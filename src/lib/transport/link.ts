@@ -23,6 +23,8 @@ export interface Link {
   readonly framing: 'binary' | 'ascii' | 'can';
   /** Wire time of one request and its reply; 0 where it is negligible or unknown. */
   readonly exchangeMs: number;
+  /** The connection can break without `onLost`, so long silence is a reason to open it anew. */
+  readonly diesSilently?: boolean;
   /** Rejects with a TmclError that names the cause and a remedy. May be called again after `close`. */
   open(listener: LinkListener): Promise<void>;
   /** Why this link cannot carry the command to that module, if it cannot. */
@@ -44,6 +46,7 @@ export interface Channel<Data> {
   readonly name: string;
   /** 0 where there is no wire, or its speed is unknown. */
   readonly bitsPerSecond: number;
+  readonly diesSilently?: boolean;
   open(listener: ChannelListener<Data>): Promise<void>;
   write(data: Data): void;
   close(): Promise<void>;

@@ -1,6 +1,6 @@
 import { connect, isIPv6 } from 'node:net';
 import { TmclError } from '../errors';
-import { ConnectingChannel, type Connection, connectionLost } from './connection';
+import { type Connect, ConnectingChannel, type Connection, connectionLost } from './connection';
 import type { ByteChannel } from './link';
 
 const KEEP_ALIVE_MS = 5000;
@@ -16,7 +16,7 @@ const REASONS = new Map([
 /** A transparent Ethernet-to-serial converter. */
 export function tcpChannel(host: string, port: number): ByteChannel {
   const name = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
-  return new ConnectingChannel<Buffer>(name, 0, (listener, life) => {
+  const open: Connect<Buffer> = (listener, life) => {
     const socket = connect({
       host,
       port,
@@ -53,7 +53,8 @@ export function tcpChannel(host: string, port: number): ByteChannel {
         resolve(connection);
       });
     });
-  });
+  };
+  return new ConnectingChannel(name, 0, open, true);
 }
 
 function cannotConnect(name: string, cause: NodeJS.ErrnoException): TmclError {

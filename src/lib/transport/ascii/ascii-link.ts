@@ -26,6 +26,7 @@ export class AsciiLink implements Link {
   readonly framing = 'ascii';
   readonly name: string;
   readonly exchangeMs: number;
+  readonly diesSilently: boolean | undefined;
   private readonly handshakeMs: number;
   private readonly lines = new LineSplitter(/[\r\n]/);
   private readonly replied = new Signal<Reply>();
@@ -46,6 +47,7 @@ export class AsciiLink implements Link {
   ) {
     const baudRate = channel.bitsPerSecond || SLOWEST_BAUD_RATE;
     this.name = channel.name;
+    this.diesSilently = channel.diesSilently;
     this.exchangeMs = wireMs(EXCHANGE_BYTES, baudRate);
     this.handshakeMs = wireMs(2 * FRAME_BYTES, baudRate) + TURNAROUND_MS;
   }

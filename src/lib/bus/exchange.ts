@@ -1,0 +1,131 @@
+import type { Command, Reply } from '../protocol/command';
+import type { Effect } from '../protocol/instructions';
+import { Status } from '../protocol/status';
+import type { FenceStep } from './fence';
+import type { Ledger } from './ledger';
+
+export interface ExchangeRules {
+  readonly effect: Effect;
+  readonly retries: number;
+  /** A stop does not wait for a fence. */
+  readonly urgent: boolean;
+}
+
+export type Failure = 'silent' | 'damaged' | 'outcomeUnknown';
+
+/** What a reply or a time-out leads to. */
+export type Step =
+  /** Not for us: keep waiting. */
+  | { readonly kind: 'ignore' }
+  /** The module is in step: send the next frame. */
+  | { readonly kind: 'proceed' }
+  /** The frame failed: send the next when it is this module's turn again. */
+  | { readonly kind: 'retry' }
+  | { readonly kind: 'answered'; readonly reply: Reply }
+  | { readonly kind: 'failed'; readonly failure: Failure };
+
+type State =
+  | { readonly name: 'ready' }
+  | { readonly name: 'fencing'; readonly step: FenceStep; readonly rest: readonly FenceStep[] }
+  | { readonly name: 'midFence'; readonly rest: readonly FenceStep[] }
+  | { readonly name: 'fenced' }
+  | { readonly name: 'asking'; readonly reportedDamaged: boolean };
+
+const READY: State = { name: 'ready' };
+const ASKING: State = { name: 'asking', reportedDamaged: false };
+const IGNORE: Step = { kind: 'ignore' };
+const PROCEED: Step = { kind: 'proceed' };
+/** Only in ASCII mode can a reply look duplicated again after a fence, and then only once. */
+const MOST_DOUBTS = 2;
+
+/** One request from its first frame to its outcome, as a state machine without I/O or timers. */
+export class Exchange {
+  /** How often the command itself has gone out. */
+  timesSent = 0;
+  private state: State = READY;
+  private failures = 0;
+  private doubts = 0;
+
+  constructor(
+    readonly command: Command,
+    private readonly rules: ExchangeRules,
+    private readonly ledger: Ledger,
+  ) {}
+
+  /** The frame to send now: the command, or a fence that has to come before it. */
+  nextFrame(nowMs: number, downloading: boolean): Command {
+    const [step, ...rest] = this.fenceToSend(nowMs, downloading);
+    this.state = step ? { name: 'fencing', step, rest } : ASKING;
+    if (step) this.ledger.trouble();
+    else this.timesSent++;
+    const frame = step?.command ?? this.command;
+    this.ledger.sent(frame);
+    return frame;
+  }
+
+  /** Another frame has gone to the module, so a fence that was passed counts no more. */
+  overtaken(): void {
+    this.state = READY;
+  }
+
+  onReply(reply: Reply, nowMs: number): Step {
+    const { state } = this;
+    if (state.name !== 'fencing' && state.name !== 'asking') return IGNORE;
+    // This status comes with opcode 0, whatever the request was.
+    if (reply.status === Status.badChecksum) return this.onDamaged();
+    if (state.name === 'asking') return this.onAnswer(reply, nowMs);
+    if (!state.step.isAnsweredBy(reply)) return IGNORE;
+    if (state.rest.length > 0) {
+      this.state = { name: 'midFence', rest: state.rest };
+    } else {
+      this.ledger.fenced(state.step, reply, nowMs);
+      this.state = { name: 'fenced' };
+    }
+    return PROCEED;
+  }
+
+  onTimeout(): Step {
+    const { state } = this;
+    if (state.name !== 'asking' || this.rules.effect !== 'once') return this.fail('silent');
+    const notExecuted = state.reportedDamaged && this.ledger.isClean;
+    this.ledger.trouble();
+    this.state = READY;
+    return { kind: 'failed', failure: notExecuted ? 'damaged' : 'outcomeUnknown' };
+  }
+
+  private fenceToSend(nowMs: number, downloading: boolean): readonly FenceStep[] {
+    const { state, command, ledger, rules } = this;
+    if (state.name === 'midFence') return state.rest;
+    if (rules.urgent || state.name === 'fenced') return [];
+    return ledger.needsFence(command, rules.effect, nowMs)
+      ? ledger.fenceFor(command, downloading)
+      : [];
+  }
+
+  private onAnswer(reply: Reply, nowMs: number): Step {
+    const { command, ledger, rules } = this;
+    if (!ledger.fits(command, reply)) return IGNORE;
+    this.state = READY;
+    const mayAskAgain = !rules.urgent && rules.effect !== 'once' && this.doubts < MOST_DOUBTS;
+    if (mayAskAgain && ledger.looksDuplicated(command, reply, nowMs)) {
+      this.doubts++;
+      ledger.trouble();
+      return PROCEED;
+    }
+    ledger.answered(command, rules.effect, reply, nowMs);
+    return { kind: 'answered', reply };
+  }
+
+  private onDamaged(): Step {
+    if (this.state.name !== 'asking' || this.rules.effect !== 'once') return this.fail('damaged');
+    // The complaint may be about noise, with the real reply still to come.
+    this.state = { name: 'asking', reportedDamaged: true };
+    return IGNORE;
+  }
+
+  private fail(failure: Failure): Step {
+    this.ledger.trouble();
+    this.state = READY;
+    return ++this.failures > this.rules.retries ? { kind: 'failed', failure } : { kind: 'retry' };
+  }
+}

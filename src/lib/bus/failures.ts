@@ -1,0 +1,48 @@
+import { hasCode, TmclError } from '../errors';
+import type { Command, Reply } from '../protocol/command';
+import { formatCommand } from '../protocol/mnemonic';
+import { describeStatus, Status } from '../protocol/status';
+import type { Failure } from './exchange';
+
+export function rejected(where: string, command: Command, status: number): TmclError {
+  const text = `${where} refused ${formatCommand(command)}: ${describeStatus(status)} (status ${status}).`;
+  return new TmclError('TMCL_REJECTED', text, { cause: { status } });
+}
+
+/** The module's status, if the error is its refusal of a command. */
+export function rejectionStatus(error: unknown): Reply['status'] | undefined {
+  if (!hasCode(error, 'TMCL_REJECTED')) return undefined;
+  return (error.cause as { status?: number } | undefined)?.status;
+}
+
+/** The line lost or damaged the frames, so another try may succeed. */
+export function wasLost(error: unknown): boolean {
+  return hasCode(error, 'TMCL_TIMEOUT') || rejectionStatus(error) === Status.badChecksum;
+}
+
+export function silent(where: string, timeoutMs: number): TmclError {
+  return new TmclError(
+    'TMCL_TIMEOUT',
+    `${where} does not answer within ${timeoutMs} ms. Check its power, wiring, address and bit rate.`,
+  );
+}
+
+export function wrongAddress(where: string, answeredAs: number): TmclError {
+  return new TmclError(
+    'TMCL_INVALID_CONFIG',
+    `${where} answers as address ${answeredAs}, as a module on USB does whatever address it is asked under. Set the axis's address to ${answeredAs}.`,
+    { cause: { answeredAs } },
+  );
+}
+
+export function outcomeUnknown(where: string, command: Command): TmclError {
+  return new TmclError(
+    'TMCL_OUTCOME_UNKNOWN',
+    `${where} did not confirm ${formatCommand(command)}. It may have been executed, so it was not sent again. Check the module's state before you repeat it.`,
+  );
+}
+
+export function failed(failure: Failure, where: string, command: Command, silence: Error): Error {
+  if (failure === 'outcomeUnknown') return outcomeUnknown(where, command);
+  return failure === 'damaged' ? rejected(where, command, Status.badChecksum) : silence;
+}

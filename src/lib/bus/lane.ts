@@ -1,0 +1,175 @@
+import type { Clock, Timer } from '../clock';
+import type { Command, Reply } from '../protocol/command';
+import type { Step } from './exchange';
+import type { Priority, Request } from './request';
+import type { Station } from './station';
+
+export interface LaneContext {
+  readonly clock: Clock;
+  readonly timeoutMs: number;
+  isOpen(): boolean;
+  send(station: Station, frame: Command): void;
+  /** A frame has had its reply or its time-out. */
+  finished(station: Station, step: Step, busyMs: number): void;
+}
+
+interface Turn {
+  readonly station: Station;
+  readonly request: Request;
+}
+
+interface Flight extends Turn {
+  readonly frame: Command;
+  readonly sentAtMs: number;
+  timer: Timer;
+  /** Another address that gave a reply with this frame's opcode. */
+  answeredAs?: number;
+}
+
+/** Enough for the two checks before a move, and its MVP. */
+const COMMANDS_PER_POLL = 3;
+/** While others have traffic, silent modules get one time-out in this many. */
+const TIMEOUTS_PER_PROBE = 15;
+
+/** Modules that cannot be asked at once: those of a serial line, or of one CAN reply id. */
+export class Lane {
+  readonly stations = new Map<number, Station>();
+  /** Stations with requests, and when each was last served at each priority. */
+  private readonly busy = new Set<Station>();
+  private readonly served: Record<Priority, WeakMap<Station, number>> = {
+    stop: new WeakMap(),
+    command: new WeakMap(),
+    poll: new WeakMap(),
+  };
+  private turns = 0;
+  private flight: Flight | undefined;
+  /** Has just passed its fence, which counts only if it goes next. */
+  private proceeding: Turn | undefined;
+  private commandsAheadOfPoll = 0;
+  private pause: Timer | undefined;
+  private lastAnswer: { station: Station; atMs: number } | undefined;
+  private nextProbeAtMs = 0;
+
+  constructor(private readonly context: LaneContext) {}
+
+  wake(station: Station): void {
+    this.busy.add(station);
+    this.pump();
+  }
+
+  claimProbe(station: Station): number {
+    const { lastAnswer, context } = this;
+    const nowMs = context.clock.nowMs();
+    const intervalMs = TIMEOUTS_PER_PROBE * context.timeoutMs;
+    const shared =
+      lastAnswer && lastAnswer.station !== station && nowMs - lastAnswer.atMs < intervalMs;
+    if (shared && nowMs < this.nextProbeAtMs) return this.nextProbeAtMs - nowMs;
+    this.nextProbeAtMs = nowMs + intervalMs;
+    return 0;
+  }
+
+  /** The caller pumps once it has passed on all that arrived together. */
+  hear(reply: Reply): void {
+    const { flight } = this;
+    if (!flight) return;
+    const { station, request } = flight;
+    if (reply.address === undefined || reply.address === (station.target.address & 0xff)) {
+      const step = request.exchange.onReply(reply, this.context.clock.nowMs());
+      if (step.kind !== 'ignore') this.land(flight, step);
+    } else if (reply.opcode === flight.frame.opcode && !this.isLate(reply)) {
+      flight.answeredAs = reply.address;
+    }
+  }
+
+  pump(): void {
+    if (this.flight || !this.context.isOpen()) return;
+    const turn = this.choose();
+    if (!turn) return;
+    const { clock, timeoutMs } = this.context;
+    const { station, request } = turn;
+    const frame = station.frameFor(request);
+    this.served[request.priority].set(station, ++this.turns);
+    const timer = clock.after(timeoutMs, () => {
+      // After a stall of the event loop the reply may be waiting unread: let it come first.
+      flight.timer = clock.after(0, () => {
+        this.land(flight, request.exchange.onTimeout());
+        this.pump();
+      });
+    });
+    const flight: Flight = { station, request, frame, sentAtMs: clock.nowMs(), timer };
+    this.flight = flight;
+    this.context.send(station, frame);
+  }
+
+  linkFailed(error: Error): void {
+    this.flight?.timer.cancel();
+    this.pause?.cancel();
+    this.flight = this.proceeding = this.pause = undefined;
+    for (const station of this.stations.values()) station.linkFailed(error);
+  }
+
+  private isLate(reply: Reply): boolean {
+    return [...this.stations.values()].some(
+      ({ target, ledger }) =>
+        (target.address & 0xff) === reply.address && ledger.mayStillAnswer(reply),
+    );
+  }
+
+  private land(flight: Flight, step: Step): void {
+    const { station, request } = flight;
+    const { clock } = this.context;
+    const nowMs = clock.nowMs();
+    flight.timer.cancel();
+    if (step.kind === 'answered') this.lastAnswer = { station, atMs: nowMs };
+    if (step.kind === 'proceed') this.proceeding = flight;
+    // Listeners may make requests here; the line stays taken until they all have had their say.
+    station.finish(request, step, flight.answeredAs);
+    if (this.flight !== flight) return;
+    this.flight = undefined;
+    if (station.isIdle) this.busy.delete(station);
+    if (request.priority !== 'poll' && this.busy.size > 0) this.holdPollsBack();
+    this.context.finished(station, step, nowMs - flight.sentAtMs);
+  }
+
+  /** The caller's next command comes a promise callback later; a poll must not slip in before it. */
+  private holdPollsBack(): void {
+    if (this.pause || !this.longestWaiting('poll')) return;
+    this.pause = this.context.clock.after(0, () => {
+      this.pause = undefined;
+      this.pump();
+    });
+  }
+
+  private choose(): Turn | undefined {
+    const { proceeding } = this;
+    this.proceeding = undefined;
+    const stop = this.longestWaiting('stop');
+    if (stop) return stop;
+    if (proceeding && proceeding.station.next(proceeding.request.priority) === proceeding.request) {
+      return proceeding;
+    }
+    const command = this.longestWaiting('command');
+    const poll = this.longestWaiting('poll');
+    if (command && !(poll && this.commandsAheadOfPoll >= COMMANDS_PER_POLL)) {
+      if (poll) this.commandsAheadOfPoll++;
+      return command;
+    }
+    if (!command && this.pause) return undefined;
+    this.commandsAheadOfPoll = 0;
+    return poll;
+  }
+
+  /** Modules take turns. Among stops, those to modules that answer go first. */
+  private longestWaiting(priority: Priority): Turn | undefined {
+    let best: Turn | undefined;
+    let bestRank = Infinity;
+    for (const station of this.busy) {
+      const request = station.next(priority);
+      if (!request) continue;
+      const doubtful = priority === 'stop' && station.presence.strikes > 0;
+      const rank = (this.served[priority].get(station) ?? 0) + (doubtful ? this.turns : 0);
+      if (rank < bestRank) [best, bestRank] = [{ station, request }, rank];
+    }
+    return best;
+  }
+}

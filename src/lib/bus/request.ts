@@ -1,0 +1,76 @@
+import type { Lifetime } from '../lifetime';
+import type { Command, Reply } from '../protocol/command';
+import type { Effect } from '../protocol/instructions';
+import type { Unsubscribe } from '../signal';
+import type { Exchange } from './exchange';
+
+/**
+ * `stop` overtakes everything and is kept until it has been delivered. `poll` yields to `command`
+ * but is never starved, since moves end through polls.
+ */
+export type Priority = 'stop' | 'command' | 'poll';
+
+export interface RequestOptions {
+  /** Default `command`. */
+  readonly priority?: Priority;
+  /** When it ends, the request is withdrawn. A frame on the wire is still waited for. */
+  readonly owner?: Lifetime;
+  /** For a caller that knows better than the instruction table whether a resend is safe. */
+  readonly effect?: Effect;
+  /** In place of the bus's setting. */
+  readonly retries?: number;
+}
+
+interface Waiter {
+  resolve(reply: Reply): void;
+  reject(error: Error): void;
+}
+
+/** A command in a station's queue, and those who wait for it. Each of them is told once. */
+export class Request {
+  /** Set when it must not be sent again, though a frame of it is on the wire. */
+  withdrawnFor: Error | undefined;
+  /** The module was found in download mode, and stored the command instead of executing it. */
+  wasStored = false;
+  private waiters: Waiter[] = [];
+  private stopListening: Unsubscribe | undefined;
+
+  constructor(
+    readonly exchange: Exchange,
+    readonly priority: Priority,
+    readonly effect: Effect,
+    readonly owner: Lifetime | undefined,
+  ) {}
+
+  get command(): Command {
+    return this.exchange.command;
+  }
+
+  outcome(): Promise<Reply> {
+    return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
+  }
+
+  whenOwnerEnds(listener: (reason: Error) => void): void {
+    this.stopListening = this.owner?.onEnd(listener);
+  }
+
+  /** Takes over the waiters of a request that this one makes needless. */
+  absorb(other: Request): void {
+    for (const waiter of other.release()) this.waiters.push(waiter);
+  }
+
+  resolve(reply: Reply): void {
+    for (const waiter of this.release()) waiter.resolve(reply);
+  }
+
+  reject(error: Error): void {
+    for (const waiter of this.release()) waiter.reject(error);
+  }
+
+  private release(): Waiter[] {
+    const { waiters } = this;
+    this.waiters = [];
+    this.stopListening?.();
+    return waiters;
+  }
+}

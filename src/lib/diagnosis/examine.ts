@@ -1,0 +1,69 @@
+import type { Bus } from '../bus/bus';
+import { hasCode } from '../errors';
+import { findModel, TMCM_1140 } from '../models/catalogue';
+import type { Parameter } from '../models/parameter';
+import { command } from '../protocol/command';
+import { Control, Op } from '../protocol/instructions';
+import { AP, Bank, GP } from '../protocol/parameter-numbers';
+import { ASSUMPTIONS, type Finding } from './assumptions';
+import { Reader } from './reader';
+import type { FoundModule } from './scan-bus';
+
+export interface ExamineOptions {
+  /** Reading axis parameter 207 clears a stall or deviation that it reports, so it is opt-in. */
+  readonly readErrorFlags?: boolean;
+}
+
+export interface Examination {
+  /** In rising order. */
+  readonly replyTimesMs: readonly number[];
+  readonly findings: readonly (Finding & { readonly text: string })[];
+  /** Of motor 0 and bank 0. The value is undefined where the module lacks the parameter. */
+  readonly readings: readonly { parameter: Parameter; value: number | undefined }[];
+}
+
+const TIMED_READS = 20;
+const DOWNLOAD_MODE = 4;
+
+/** Reads what a bug report needs. Undefined in download mode, where reads would be stored. */
+export async function examine(
+  bus: Bus,
+  module: FoundModule,
+  { readErrorFlags = false }: ExamineOptions = {},
+): Promise<Examination | undefined> {
+  const reader = new Reader(bus, module);
+  const programStatus = (await reader.value(command(Control.programStatus))) ?? 0;
+  if (programStatus >>> 24 === DOWNLOAD_MODE) return undefined;
+
+  const replyTimesMs = [];
+  for (let count = 0; count < TIMED_READS; count++) {
+    const askedMs = bus.clock.nowMs();
+    await reader.setting(GP.tickTimer);
+    replyTimesMs.push(bus.clock.nowMs() - askedMs);
+  }
+
+  const findings = [];
+  for (const assumption of ASSUMPTIONS) {
+    const finding = await assumption.check(reader, bus).catch(unanswered);
+    findings.push({ text: assumption.text, ...finding });
+  }
+
+  const readings = [];
+  const { axisParameters, globalParameters } = findModel(module.model ?? '') ?? TMCM_1140;
+  for (const parameter of [...axisParameters, ...globalParameters]) {
+    const { number, bank } = parameter;
+    const isAxis = bank === undefined;
+    if (isAxis ? number === AP.extendedErrorFlags && !readErrorFlags : bank !== Bank.settings) {
+      continue;
+    }
+    const value = await reader.value(command(isAxis ? Op.GAP : Op.GGP, number));
+    readings.push({ parameter, value });
+  }
+  return { replyTimesMs: replyTimesMs.sort((a, b) => a - b), findings, readings };
+}
+
+/** A reply in a form that we do not know looks like silence. */
+function unanswered(error: unknown): Finding {
+  if (hasCode(error, 'TMCL_TIMEOUT')) return { holds: false, seen: 'no reply that we can read' };
+  throw error;
+}

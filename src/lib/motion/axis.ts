@@ -1,0 +1,291 @@
+import { wasLost } from '../bus/failures';
+import type { Timer } from '../clock';
+import { TmclError, toError } from '../errors';
+import { Lifetime } from '../lifetime';
+import { toNumber } from '../numbers';
+import type { Command } from '../protocol/command';
+import { LAST_COORDINATE } from '../protocol/parameter-numbers';
+import { Signal, type Unsubscribe } from '../signal';
+import { singleFlight } from '../single-flight';
+import type { AxisConfig } from './axis-options';
+import type { AxisParts, CallOptions } from './axis-parts';
+import { interrupted } from './dispatcher';
+import { keepAlive, setHeartbeat } from './heartbeat';
+import { Limits, outOfRange } from './limits';
+import type { Module } from './module';
+import type { MotionSpec, Outcome, WhenBusy } from './motion';
+import type { Motor, MotorState } from './motor';
+import { moveOverrides, type MoveRequest, planMove } from './plans/move';
+import { isSearchStart, planRaw } from './plans/raw';
+import { planReference, precheckReference, type ReferenceRequest } from './plans/reference';
+import { planRotate } from './plans/rotate';
+import { Scale } from './scale';
+import { type RampRequest, Speeds } from './speeds';
+import { StartUp } from './start-up';
+import type { Interruption } from './verdict';
+
+export interface MotionOptions extends CallOptions {
+  /** `stopCount` at the time of the request, for a caller that had to work its values out first. */
+  readonly stopCount?: number;
+}
+
+export interface MoveOptions extends MotionOptions, Partial<Omit<MoveRequest, 'position'>> {
+  readonly whenBusy?: WhenBusy;
+}
+
+export interface RotateOptions extends MotionOptions, Pick<RampRequest, 'acceleration'> {
+  /** For the speed to be reached (false). */
+  readonly wait?: boolean;
+}
+
+export type ReferenceOptions = MotionOptions & Partial<ReferenceRequest>;
+
+/** `value` is the position, or for a rotation the velocity really set. */
+export type MotionResult =
+  | { readonly outcome: 'done' | 'started'; readonly value: number }
+  | { readonly outcome: 'interrupted'; readonly reason: Interruption };
+
+/** Where an axis lives among others. */
+export interface AxisHome {
+  readonly axes: ReadonlySet<Axis>;
+  release(closed: Axis): void;
+}
+
+/** After frames were lost in the set-up, though the module is there. */
+const SET_UP_AGAIN_MS = 250;
+const REFERENCE_TIMEOUT_MS = 60_000;
+
+/** One motor in its user's units, with its limits and start-up settings. */
+export class Axis implements AxisParts {
+  readonly scale: Scale;
+  readonly limits: Limits;
+  readonly speeds: Speeds;
+  /** Ends when the axis is closed. */
+  readonly life = new Lifetime();
+  /** `setUpError` has changed. */
+  readonly setUpChanged = new Signal();
+  /** Why the last try to set the module up failed, until one succeeds. */
+  setUpError: Error | undefined;
+  private readonly startUp = new StartUp(this);
+  private readonly prepareOnce = singleFlight(() => this.prepare());
+  private readonly subscriptions: Unsubscribe[] = [];
+  private setUpAtRestart: number | undefined;
+  private connecting = false;
+  private retry: Timer | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    readonly config: AxisConfig,
+    readonly motor: Motor,
+    private readonly home: AxisHome,
+  ) {
+    this.scale = new Scale(config, motor.drive);
+    this.limits = new Limits(config, this.scale);
+    this.speeds = new Speeds(config, this.scale, motor.drive);
+  }
+
+  get module(): Module {
+    return this.motor.drive.module;
+  }
+
+  /** All axes on this axis's module, itself included. */
+  get siblings(): Axis[] {
+    return [...this.home.axes].filter(({ module }) => module === this.module);
+  }
+
+  get state(): MotorState {
+    return this.motor.state;
+  }
+
+  get referenced(): boolean {
+    return this.motor.drive.referenced;
+  }
+
+  get stopCount(): number {
+    return this.motor.stops;
+  }
+
+  get isReady(): boolean {
+    return this.motor.drive.isReady && this.setUpAtRestart === this.module.restarts;
+  }
+
+  /** The last position seen, without asking the module. */
+  get lastPosition(): number | undefined {
+    const { last } = this.motor.drive.tracker;
+    return last && this.scale.knowsPositions ? this.scale.toPosition(last.position) : undefined;
+  }
+
+  /** Sets the module up now and after every outage or restart, and not only when a call needs it. */
+  connect(): void {
+    if (this.connecting || this.life.reason) return;
+    this.connecting = true;
+    const { module, config } = this;
+    const prepare = (): void => {
+      // The failure is in `setUpError`, and fails the next call.
+      this.ready().catch((error: unknown) => {
+        const canBeReached =
+          module.station.presence.state !== 'offline' && !module.bus.connection.use();
+        if (!canBeReached || !wasLost(error) || this.life.reason) return;
+        this.retry?.cancel();
+        this.retry = module.clock.after(SET_UP_AGAIN_MS, prepare);
+      });
+    };
+    this.subscriptions.push(module.contactReturned.on(prepare), module.restarted.on(prepare));
+    if (config.heartbeatMs) this.subscriptions.push(keepAlive(module, config.heartbeatMs));
+    prepare();
+  }
+
+  /** Resolves when the module is known and has this axis's settings. Costs nothing if it does. */
+  async ready(): Promise<void> {
+    this.life.throwIfEnded();
+    this.connect();
+    while (!this.isReady) await this.prepareOnce();
+  }
+
+  async position(): Promise<number> {
+    await this.ready();
+    return this.scale.toPosition(await this.motor.drive.readPosition());
+  }
+
+  /** By default resolves when the motor stands at the target. */
+  async move(position: number, options: MoveOptions = {}): Promise<MotionResult> {
+    const { mode = 'absolute', wait = true, whenBusy = 'replace' } = options;
+    const request = { ...options, mode, wait, position: toNumber(position, 'position') };
+    if (mode === 'coordinate') checkCoordinate(request.position);
+    else this.limits.precheck(request.position, mode === 'absolute');
+    this.speeds.precheck(request);
+    const outcome = await this.run(options, {
+      state: 'moving',
+      whenBusy,
+      check: () => {
+        moveOverrides(this, request, false);
+        if (mode === 'absolute') this.limits.target(this.scale.toMicrosteps(request.position));
+      },
+      plan: (heading) => planMove(this, request, heading),
+    });
+    return result(outcome, (value) => this.scale.toPosition(value));
+  }
+
+  /** The sign gives the direction. With a soft limit that way, the rotation ends at it. */
+  async rotate(velocity: number, options: RotateOptions = {}): Promise<MotionResult> {
+    const { acceleration, wait = false } = options;
+    const request = { acceleration, wait, velocity: toNumber(velocity, 'velocity') };
+    this.speeds.precheck({ acceleration, velocity: Math.abs(request.velocity) || undefined });
+    const outcome = await this.run(options, {
+      state: 'rotating',
+      plan: () => planRotate(this, request),
+    });
+    return result(outcome, (value) => this.scale.toVelocity(value));
+  }
+
+  async reference(options: ReferenceOptions = {}): Promise<MotionResult> {
+    const {
+      method = 'switch',
+      direction = 'negative',
+      offset = 0,
+      timeoutMs = REFERENCE_TIMEOUT_MS,
+    } = options;
+    const request = {
+      ...options,
+      method,
+      direction,
+      timeoutMs,
+      offset: toNumber(offset, 'offset'),
+    };
+    precheckReference(this, request);
+    const outcome = await this.run(options, {
+      state: 'referencing',
+      plan: () => planReference(this, request),
+    });
+    return result(outcome, (value) => this.scale.toPosition(value));
+  }
+
+  /** A command that can move this motor, sent as written: no unit and no limit applies. */
+  sendMotion(raw: Command, options: MotionOptions): Promise<Outcome> {
+    const state = isSearchStart(raw) ? 'referencing' : 'moving';
+    return this.run(options, { state, plan: () => Promise.resolve(planRaw(raw)) });
+  }
+
+  /** The stop is at the head of the bus's queue when this returns. Resolves with the position. */
+  async stop({ wait = true }: { readonly wait?: boolean } = {}): Promise<number> {
+    const { drive } = this.motor;
+    const { delivered, standstill } = this.motor.stop();
+    await delivered;
+    const microsteps = await (wait ? standstill : drive.readPosition());
+    if (!this.scale.knowsPositions) await drive.ready();
+    return this.scale.toPosition(microsteps);
+  }
+
+  /** Withdraws this axis's motions, and by default stops them. Never rejects. */
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+    this.retry?.cancel();
+    this.life.end(
+      new TmclError('TMCL_CANCELLED', `The axis of ${this.motor.drive.where} was closed.`),
+    );
+    await this.motor.settle();
+    this.home.release(this);
+  }
+
+  private async run(
+    { owner, stopCount = this.stopCount }: MotionOptions,
+    spec: Pick<MotionSpec, 'state' | 'plan'> & { whenBusy?: WhenBusy; check?: () => void },
+  ): Promise<Outcome> {
+    if (stopCount !== this.stopCount) return interrupted('stopped');
+    return this.motor.run({
+      state: spec.state,
+      whenBusy: spec.whenBusy ?? 'replace',
+      owners: owner ? [this.life, owner] : [this.life],
+      // Half a search is of no use to anybody, and nobody would end it.
+      stopsWithOwner: (this.config.stopOnClose ?? true) || spec.state === 'referencing',
+      check: async () => {
+        await this.ready();
+        await this.motor.drive.catchUpWithProgram();
+        spec.check?.();
+      },
+      plan: spec.plan,
+    });
+  }
+
+  private async prepare(): Promise<void> {
+    const { module, config } = this;
+    const { drive } = this.motor;
+    try {
+      await drive.ready();
+      const { restarts } = module;
+      if (this.setUpAtRestart !== restarts) {
+        await drive.exclusively(async () => {
+          this.life.throwIfEnded();
+          await this.startUp.apply();
+          if (config.heartbeatMs !== undefined) await setHeartbeat(module, config.heartbeatMs);
+        });
+        this.setUpAtRestart = restarts;
+      }
+      this.noteSetUp(undefined);
+    } catch (error) {
+      this.noteSetUp(toError(error));
+      throw error;
+    }
+  }
+
+  private noteSetUp(error: Error | undefined): void {
+    if (error?.message === this.setUpError?.message) return;
+    this.setUpError = error;
+    this.setUpChanged.emit();
+  }
+}
+
+export function checkCoordinate(number: number): void {
+  if (Number.isInteger(number) && number >= 0 && number <= LAST_COORDINATE) return;
+  throw outOfRange(`Coordinates are numbered 0 to ${LAST_COORDINATE}, not ${number}.`);
+}
+
+function result(outcome: Outcome, convert: (raw: number) => number): MotionResult {
+  return outcome.kind === 'interrupted'
+    ? { outcome: outcome.kind, reason: outcome.reason }
+    : { outcome: outcome.kind, value: convert(outcome.value) };
+}

@@ -1,0 +1,76 @@
+import { Lifetime } from '../lifetime';
+import type { Unsubscribe } from '../signal';
+import type { Run } from './run';
+import type { Interruption } from './verdict';
+
+export type WhenBusy = 'replace' | 'queue';
+
+/** In raw units. `started` is the end of a motion that nobody waits for. */
+export type Outcome =
+  | { readonly kind: 'done' | 'started'; readonly value: number }
+  | { readonly kind: 'interrupted'; readonly reason: Interruption };
+
+export interface Plan {
+  /** Where it ends, in microsteps with their fraction, so that a relative move can add to it. */
+  readonly exactTarget?: number;
+  execute(run: Run): Promise<void>;
+}
+
+export interface MotionSpec {
+  readonly state: 'moving' | 'rotating' | 'referencing';
+  readonly whenBusy: WhenBusy;
+  /** The motion is withdrawn when one of them ends. */
+  readonly owners: readonly Lifetime[];
+  readonly stopsWithOwner: boolean;
+  /** Readies the axis and refuses what can be refused now. It must not disturb a running motion. */
+  check(): Promise<void>;
+  /** @param heading The exact target that the motor is about to head for, or does, if any. */
+  plan(heading: number | undefined): Promise<Plan>;
+}
+
+/** Ends a procedure that has been interrupted or has ended; its caller never sees this. */
+class Superseded extends Error {}
+
+/** One request for motion, from its arrival to its end. Its caller is told exactly once. */
+export class Motion {
+  readonly outcome: Promise<Outcome>;
+  /** Ends with the motion, and takes its queued frames and waits with it. */
+  readonly life = new Lifetime();
+  plan: Plan | undefined;
+  /** The motor may be moving on its behalf. */
+  holdsMotor = false;
+  private caller: { resolve(outcome: Outcome): void; reject(error: Error): void } | undefined;
+  private readonly subscriptions: Unsubscribe[];
+
+  constructor(
+    readonly spec: MotionSpec,
+    onOwnerEnd: (motion: Motion, reason: Error) => void,
+  ) {
+    this.outcome = new Promise((resolve, reject) => (this.caller = { resolve, reject }));
+    this.subscriptions = spec.owners.map((owner) =>
+      owner.onEnd((reason) => onOwnerEnd(this, reason)),
+    );
+  }
+
+  get isAwaited(): boolean {
+    return this.caller !== undefined;
+  }
+
+  get hasEnded(): boolean {
+    return this.life.reason !== undefined;
+  }
+
+  /** Tells the caller, if that is still to do. The motion goes on. */
+  report(result: Outcome | Error): void {
+    const { caller } = this;
+    this.caller = undefined;
+    if (result instanceof Error) caller?.reject(result);
+    else caller?.resolve(result);
+  }
+
+  end(result?: Outcome | Error): void {
+    if (result) this.report(result);
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+    this.life.end(new Superseded());
+  }
+}

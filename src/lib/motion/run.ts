@@ -1,0 +1,104 @@
+import { wasLost } from '../bus/failures';
+import { TmclError } from '../errors';
+import type { Command } from '../protocol/command';
+import { effectOf } from '../protocol/traits';
+import type { Motion, Outcome } from './motion';
+import type { Drive } from './drive';
+import type { Overrides } from './motor-settings';
+import type { Condition, Expectation } from './tracker';
+import type { Interruption } from './verdict';
+
+/** Thrown by a wait when something other than the host has taken the motor over. */
+export class TakenOver extends Error {
+  constructor(readonly reason: Interruption) {
+    super(reason);
+  }
+}
+
+/** What a plan may do with the motor. Every step fails once its motion has ended. */
+export class Run {
+  constructor(
+    readonly motor: Drive,
+    private readonly motion: Motion,
+    /** Lets the next request be looked at. */
+    private readonly onStarted: () => void,
+  ) {}
+
+  get nowMs(): number {
+    return this.motor.module.clock.nowMs();
+  }
+
+  report(outcome: Outcome): void {
+    this.motion.report(outcome);
+  }
+
+  throwIfEnded(): void {
+    this.motion.life.throwIfEnded();
+  }
+
+  lend(overrides: Overrides): Promise<void> {
+    return this.motor.settings.lend(overrides, this.motion.life);
+  }
+
+  /**
+   * Sends the command that sets the motor going, and gives the value of its reply.
+   * @param lastCheck May refuse in the light of what the checks before the command have found.
+   */
+  async start(command: Command, expectation: Expectation, lastCheck?: () => void): Promise<number> {
+    const { module, tracker } = this.motor;
+    const owner = this.motion.life;
+    const mayResend = effectOf(command) !== 'once';
+    // The resend is ours and not the bus's: the silence may have been a restart.
+    for (let triesLeft = module.bus.retries; ; triesLeft--) {
+      await this.prepare();
+      lastCheck?.();
+      this.motion.holdsMotor = true;
+      tracker.expect(expectation.kind === 'stop' ? expectation : { kind: 'changing' });
+      try {
+        const { value } = await module.request(command, {
+          owner,
+          retries: mayResend ? 0 : undefined,
+        });
+        this.started(expectation);
+        return value;
+      } catch (error) {
+        if (!mayResend || !wasLost(error) || triesLeft <= 0) throw error;
+      }
+    }
+  }
+
+  started(expectation: Expectation): void {
+    this.throwIfEnded();
+    this.motion.holdsMotor = true;
+    this.motor.tracker.expect(expectation);
+    this.onStarted();
+  }
+
+  /** Lets a restart or a stall be found, whose flag the next motion command would wipe. */
+  async prepare(): Promise<void> {
+    this.throwIfEnded();
+    await this.motor.module.checkRestart();
+    this.throwIfEnded();
+    if (this.motion.holdsMotor || this.motor.caresForStalls) await this.motor.readFlags();
+    this.throwIfEnded();
+  }
+
+  /** A fault or a takeover ends the wait too. */
+  until<T>(condition: Condition<T>, deadlineMs?: () => number): Promise<T> {
+    return this.motor.tracker
+      .until<{ result: T } | Error>(
+        async (sighting, inspect) => {
+          const { verdict } = sighting;
+          if (verdict instanceof TmclError) return verdict;
+          if (verdict === 'stopped' || verdict === 'replaced') return new TakenOver(verdict);
+          const result = await condition(sighting, inspect);
+          return result === undefined ? undefined : { result };
+        },
+        { owner: this.motion.life, deadlineMs, patient: () => !this.motion.isAwaited },
+      )
+      .then((end) => {
+        if (end instanceof Error) throw end;
+        return end.result;
+      });
+  }
+}

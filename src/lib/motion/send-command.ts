@@ -1,0 +1,119 @@
+import { hasCode, isOutage, TmclError } from '../errors';
+import type { Command, Reply } from '../protocol/command';
+import { Control, Op, RESET_KEY, SearchType } from '../protocol/instructions';
+import { formatCommand } from '../protocol/mnemonic';
+import { Status } from '../protocol/status';
+import {
+  belongsToBootLoader,
+  mayGoUnanswered,
+  startsMotion,
+  startsProgram,
+} from '../protocol/traits';
+import type { Axis, MotionOptions } from './axis';
+
+export interface CommandOptions extends MotionOptions {
+  /** Needed for a factory reset. */
+  readonly allowHazardous?: boolean;
+}
+
+/** `status` is undefined for a reset that went unanswered, as it may. */
+export type CommandResult = Pick<Reply, 'value' | 'text' | 'stored'> & {
+  readonly status: number | undefined;
+};
+
+/** They would leave the module deaf to everything else, a stop included. */
+const NOT_BY_HAND = new Map<number, string>([
+  [Control.enterDownload, 'Use the program node to download.'],
+  [Control.enterAscii, "Set the bus's protocol to ascii instead."],
+]);
+
+/** Sends a command as written, while the promises about stops and motions hold for it too. */
+export async function sendCommand(
+  axis: Axis,
+  command: Command,
+  options: CommandOptions = {},
+): Promise<CommandResult> {
+  refuseDangerous(command, options);
+  const { module } = axis;
+  const { stopCount = axis.stopCount } = options;
+  const named =
+    command.motor === axis.config.motor
+      ? axis
+      : axis.siblings.find(({ config }) => config.motor === command.motor);
+  const endsSearch = command.opcode === Op.RFS && command.type === SearchType.stop;
+
+  if (command.opcode === Op.MST || endsSearch) {
+    if (!named) return module.station.request(command, { priority: 'stop' });
+    if (endsSearch) named.motor.drive.brake.noteSearch(true);
+    return named.motor.stop().delivered;
+  }
+  if (command.opcode === Control.stopProgram)
+    return module.station.request(command, { priority: 'stop' });
+
+  const moves = startsMotion(command) || startsProgram(command);
+  if (moves && stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
+  if (named && startsMotion(command)) {
+    const outcome = await named.sendMotion(command, { owner: options.owner });
+    if (outcome.kind === 'interrupted') throw cancelled(axis, command, outcome.reason);
+    return { value: outcome.value, status: Status.ok };
+  }
+  if (moves) await prepareToMove(axis, command, stopCount);
+  else await readyIfPossible(axis);
+  return mayGoUnanswered(command)
+    ? reset(axis, command, options)
+    : module.request(command, options);
+}
+
+/** A raw command may be just what is needed to mend a module that the axis cannot set up. */
+export async function readyIfPossible(axis: Axis): Promise<void> {
+  try {
+    await axis.ready();
+  } catch (error) {
+    if (isOutage(error) || !axis.module.isReady) throw error;
+  }
+}
+
+async function prepareToMove(axis: Axis, command: Command, stopCount: number): Promise<void> {
+  const { module } = axis;
+  await axis.ready();
+  const { restarts } = module;
+  await module.checkRestart();
+  if (module.restarts !== restarts) throw module.restartError();
+  if (stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
+}
+
+async function reset(
+  { module }: Axis,
+  command: Command,
+  options: CommandOptions,
+): Promise<CommandResult> {
+  const result = await module.request(command, options).catch((error: unknown) => {
+    if (!hasCode(error, 'TMCL_OUTCOME_UNKNOWN')) throw error;
+    return { value: command.value, status: undefined };
+  });
+  if (command.value === RESET_KEY) module.assumeRestart(true);
+  return result;
+}
+
+function refuseDangerous(command: Command, { allowHazardous }: CommandOptions): void {
+  const advice = belongsToBootLoader(command)
+    ? 'It belongs to the boot loader.'
+    : NOT_BY_HAND.get(command.opcode);
+  if (advice)
+    throw new TmclError(
+      'TMCL_UNSUPPORTED',
+      `Command ${command.opcode} is never sent by hand. ${advice}`,
+    );
+  if (command.opcode === Control.factoryReset && !allowHazardous) {
+    const text =
+      'A factory reset erases all stored settings, the address included. Turn on allowHazardous to send it.';
+    throw new TmclError('TMCL_INVALID_CONFIG', text);
+  }
+}
+
+function cancelled({ module }: Axis, command: Command, reason: string): TmclError {
+  return new TmclError(
+    'TMCL_CANCELLED',
+    `${module.where}: ${formatCommand(command)} was ${reason} before it was confirmed.`,
+  );
+}

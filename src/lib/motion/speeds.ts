@@ -1,0 +1,177 @@
+import { TmclError } from '../errors';
+import { findParameter } from '../models/parameter';
+import { accelerationRange, chooseRampDivisor, type Range } from '../models/units';
+import { clamp, toNumber } from '../numbers';
+import { INT32_MAX } from '../protocol/command';
+import { AP } from '../protocol/parameter-numbers';
+import type { AxisConfig } from './axis-options';
+import { zeroRampFault } from './faults';
+import type { MotorParts } from './inspector';
+import { outOfRange, short } from './limits';
+import type { Overrides } from './motor-settings';
+import type { Scale } from './scale';
+
+/** In the axis's units. */
+export interface RampRequest {
+  readonly velocity?: number;
+  readonly acceleration?: number;
+}
+
+/** Lets a limit that was itself computed from a whole number of steps count as that number. */
+const ROUNDING_NOISE = 1e-9;
+
+/** Turns velocities and accelerations into what the module can be told, or says why not. */
+export class Speeds {
+  constructor(
+    private readonly config: AxisConfig,
+    private readonly scale: Scale,
+    private readonly motor: MotorParts,
+  ) {}
+
+  /** With `maxVelocity` in a physical unit, the divisors are ours to choose. */
+  get choosesDivisors(): boolean {
+    const { maxVelocity, speedUnit } = this.config;
+    const hasDivisors = this.motor.module.model.speeds === 'divisors';
+    return hasDivisors && maxVelocity !== undefined && speedUnit !== 'internal';
+  }
+
+  /** The highest raw speed that the axis allows. */
+  get fastest(): number {
+    const { maxVelocity } = this.config;
+    const { max } = this.tableRange('maxVelocity');
+    if (maxVelocity === undefined) return max;
+    return Math.min(max, Math.floor(maxVelocity / this.scale.speedStep + ROUNDING_NOISE));
+  }
+
+  /** What can be refused without asking the module. */
+  precheck(request: RampRequest): void {
+    for (const name of ['velocity', 'acceleration'] as const) {
+      const value = request[name];
+      if (value === undefined) continue;
+      if (toNumber(value, name) <= 0)
+        throw outOfRange(`The ${name} must be above 0, but is ${value}.`);
+      if (this.config.speedUnit === 'internal' && !Number.isInteger(value)) {
+        const text = `The ${name} must be a whole number in internal units, but is ${value}.`;
+        throw new TmclError('TMCL_INVALID_INPUT', text);
+      }
+    }
+    const { velocity = 0 } = request;
+    const { maxVelocity = Infinity } = this.config;
+    const unit = this.scale.velocityUnit;
+    if (velocity > maxVelocity) {
+      throw outOfRange(
+        `${velocity} ${unit} is above the axis's maxVelocity of ${maxVelocity} ${unit}.`,
+      );
+    }
+  }
+
+  /** The nearest raw speed to one above 0. */
+  raw(speed: number): number {
+    this.precheck({ velocity: speed });
+    const { speedStep, velocityUnit: unit } = this.scale;
+    const { max } = this.tableRange('maxVelocity');
+    const raw = Math.round(speed / speedStep);
+    if (raw >= 1 && raw <= max) return Math.max(1, Math.min(raw, this.fastest));
+    throw outOfRange(
+      `${this.motor.where} can run at ${short(speedStep)} to ${short(max * speedStep)} ${unit}, not at ${speed} ${unit}.${this.hint(raw < 1 ? 'a lower maxVelocity' : 'maxVelocity')}`,
+    );
+  }
+
+  /** The raw speed of a move that asks for this one, or for none. */
+  cruise(velocity = this.config.velocity): number {
+    if (velocity !== undefined) return this.raw(velocity);
+    const own = this.motor.settings.normal(AP.maxVelocity) ?? 0;
+    if (own <= 0) throw zeroRampFault(this.motor.where, 'maxVelocity');
+    return Math.min(own, this.fastest);
+  }
+
+  /**
+   * The parameters that give this acceleration, or the usual one.
+   * @param turning The ramp divisor must then stay as it is.
+   */
+  ramp(acceleration: number | undefined, rawSpeed: number, turning: boolean): Overrides {
+    const { settings } = this.motor;
+    const divisor = turning ? settings.current(AP.rampDivisor) : settings.normal(AP.rampDivisor);
+    const wanted = acceleration ?? this.config.acceleration;
+    if (wanted === undefined) return this.usualRamp(divisor, rawSpeed);
+    const fits = (candidate: number | undefined): boolean => {
+      const { min, max } = this.accelerationRange(candidate, rawSpeed);
+      const raw = Math.round(wanted / this.scale.accelerationStep(candidate));
+      return raw >= min && raw <= max;
+    };
+    const mayChoose = this.choosesDivisors && !turning;
+    const chosen = mayChoose && !fits(divisor) ? this.rampDivisorFor(wanted) : divisor;
+    const step = this.scale.accelerationStep(chosen);
+    if (!fits(chosen))
+      throw this.accelerationError(wanted, step, this.accelerationRange(chosen, rawSpeed), turning);
+    const raw = Math.round(wanted / step);
+    const overrides = rampParameters(chosen, raw);
+    if (this.motor.module.has('maxDeceleration')) overrides.set(AP.maxDeceleration, raw);
+    return overrides;
+  }
+
+  rampDivisorFor(acceleration: number): number {
+    const { settings } = this.motor;
+    const pps2 = acceleration * this.scale.ppsPerSpeedUnit;
+    return chooseRampDivisor(
+      pps2,
+      settings.current(AP.pulseDivisor) ?? 0,
+      settings.normal(AP.rampDivisor) ?? 0,
+    );
+  }
+
+  private usualRamp(divisor: number | undefined, rawSpeed: number): Overrides {
+    const { settings, where } = this.motor;
+    const own = settings.normal(AP.maxAcceleration) ?? 0;
+    if (own <= 0) throw zeroRampFault(where, 'maxAcceleration');
+    const shift = (divisor ?? 0) - (settings.normal(AP.rampDivisor) ?? 0);
+    if (shift === 0) return new Map();
+    // The motion that is being replaced has borrowed the divisor.
+    const { min, max } = this.accelerationRange(divisor, rawSpeed);
+    return rampParameters(divisor, clamp(Math.round(own * 2 ** shift), min, max));
+  }
+
+  private accelerationRange(rampDivisor: number | undefined, rawSpeed: number): Range {
+    const pulseDivisor = this.motor.settings.current(AP.pulseDivisor);
+    if (pulseDivisor === undefined || rampDivisor === undefined)
+      return this.tableRange('maxAcceleration');
+    return accelerationRange(pulseDivisor, rampDivisor, rawSpeed);
+  }
+
+  private accelerationError(
+    wanted: number,
+    step: number,
+    { min, max }: Range,
+    turning: boolean,
+  ): TmclError {
+    const unit = this.scale.accelerationUnit;
+    const range = `${short(min * step)} to ${short(max * step)} ${unit}`;
+    const tooLow = wanted < min * step;
+    const hint =
+      turning && this.choosesDivisors
+        ? ' Stop the motor first.'
+        : this.hint(tooLow ? 'a lower maxVelocity or fewer microsteps' : 'maxVelocity');
+    return outOfRange(
+      `${this.motor.where} can accelerate at ${range}, not at ${wanted} ${unit}.${hint}`,
+    );
+  }
+
+  private hint(remedy: string): string {
+    const applies =
+      this.motor.module.model.speeds === 'divisors' && this.config.speedUnit !== 'internal';
+    return applies ? ` Give the axis ${remedy} to shift that range.` : '';
+  }
+
+  private tableRange(name: string): Range {
+    return {
+      min: 1,
+      max: findParameter(this.motor.module.model.axisParameters, name)?.max ?? INT32_MAX,
+    };
+  }
+}
+
+function rampParameters(divisor: number | undefined, acceleration: number): Map<number, number> {
+  const parameters = new Map<number, number>();
+  if (divisor !== undefined) parameters.set(AP.rampDivisor, divisor);
+  return parameters.set(AP.maxAcceleration, acceleration);
+}

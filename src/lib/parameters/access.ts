@@ -1,0 +1,214 @@
+import { TmclError } from '../errors';
+import { writeProblem } from '../models/parameter';
+import type { Axis } from '../motion/axis';
+import { requireReference } from '../motion/axis-parts';
+import { setMicrostepResolution } from '../motion/microsteps';
+import { type CommandOptions, readyIfPossible, sendCommand } from '../motion/send-command';
+import { atStandstill, stillMoving } from '../motion/standstill';
+import { SCALE_PARAMETERS } from '../motion/write-order';
+import { toInteger } from '../numbers';
+import { command } from '../protocol/command';
+import { Op } from '../protocol/instructions';
+import { AP, GP } from '../protocol/parameter-numbers';
+import { startsMotion } from '../protocol/traits';
+import {
+  type Addressed,
+  addressParameter,
+  commandFor,
+  type ParameterKey,
+  writesEeprom,
+} from './address';
+import { type Physical, physicalValue } from './physical';
+
+/** `value` is raw and signed. */
+export type Reading = { readonly parameter: Addressed; readonly value: number } & Partial<Physical>;
+
+const HAZARDS = {
+  link: 'can cut the link to the module',
+  erase: 'can erase what the module has stored',
+  current: 'can double the motor current',
+};
+/** `eepromLock` is written as one number and read as another. */
+const LOCK_READS = new Map([
+  [1234, 1],
+  [4321, 0],
+]);
+
+export async function getParameter(
+  axis: Axis,
+  key: ParameterKey,
+  options: CommandOptions = {},
+): Promise<Reading> {
+  if (!axis.isReady) await readyIfPossible(axis);
+  const parameter = addressParameter(axis.module.model, key);
+  return reading(axis, parameter, await readRaw(axis, parameter, options));
+}
+
+/** Range and access are checked here, since firmware may cut a value silently. */
+export async function setParameter(
+  axis: Axis,
+  key: ParameterKey,
+  input: number,
+  options: CommandOptions = {},
+): Promise<Reading> {
+  const value = toInteger(input, 'value');
+  const counted = { stopCount: axis.stopCount, ...options };
+  const parameter = await resolve(axis, key);
+  checkWrite(parameter, value);
+  if (parameter.hazard && !options.allowHazardous) {
+    const text = `Writing ${parameter.name} ${HAZARDS[parameter.hazard]}. Turn on allowHazardous if you mean it.`;
+    throw new TmclError('TMCL_INVALID_CONFIG', text);
+  }
+  if (parameter.scope === 'axis') await writeAxisParameter(axis, parameter, value, counted);
+  else if (!(await isAlreadyStored(axis, parameter, value, options))) {
+    await axis.module.request(commandFor('set', parameter, axis.config.motor, value), options);
+  }
+  return reading(axis, parameter, value | 0);
+}
+
+/** From RAM to EEPROM. */
+export async function storeParameter(
+  axis: Axis,
+  key: ParameterKey,
+  options: CommandOptions = {},
+): Promise<Reading> {
+  const parameter = await resolveStorable(axis, key);
+  const { settings, where } = axis.motor.drive;
+  if (parameter.scope === 'axis' && settings.isLent(parameter.number)) {
+    throw stillMoving(where, `storing ${parameter.name}, which the motion has changed,`);
+  }
+  if (!writesEeprom(parameter))
+    await axis.module.request(commandFor('store', parameter, axis.config.motor), options);
+  return reading(axis, parameter, await readRaw(axis, parameter, options));
+}
+
+/** From EEPROM to RAM. */
+export async function restoreParameter(
+  axis: Axis,
+  key: ParameterKey,
+  options: CommandOptions = {},
+): Promise<Reading> {
+  const counted = { stopCount: axis.stopCount, ...options };
+  const parameter = await resolveStorable(axis, key);
+  const restore = commandFor('restore', parameter, axis.config.motor);
+  if (rescales(parameter)) {
+    await atStandstill(axis, `restoring ${parameter.name}`, async () => {
+      const { settings } = axis.motor.drive;
+      await axis.module.request(restore, options);
+      // The chip works out its braking only when the acceleration is written.
+      const acceleration = await settings.read(AP.maxAcceleration);
+      await axis.module.request(
+        command(Op.SAP, AP.maxAcceleration, axis.config.motor, acceleration),
+      );
+    });
+  } else if (!writesEeprom(parameter)) {
+    await sendCommand(axis, restore, counted);
+  }
+  return reading(axis, parameter, await readRaw(axis, parameter, options));
+}
+
+/** Copies the actual position into a coordinate. */
+export async function captureCoordinate(
+  axis: Axis,
+  key: ParameterKey,
+  options: CommandOptions = {},
+): Promise<Reading> {
+  const parameter = await resolve(axis, { scope: 'coordinate', ...key });
+  if (parameter.scope !== 'coordinate') {
+    throw new TmclError(
+      'TMCL_INVALID_INPUT',
+      `Only a coordinate can capture the position, not ${parameter.name}.`,
+    );
+  }
+  await axis.module.request(command(Op.CCO, parameter.number, axis.config.motor), options);
+  return reading(axis, parameter, await readRaw(axis, parameter, options));
+}
+
+export function readRaw(
+  axis: Axis,
+  parameter: Addressed,
+  options: CommandOptions = {},
+): Promise<number> {
+  return axis.module.read(commandFor('get', parameter, axis.config.motor), options);
+}
+
+export function checkWrite(parameter: Addressed, value: number): void {
+  const problem = writeProblem(parameter, value);
+  if (!problem) return;
+  throw new TmclError(
+    parameter.access === 'R' ? 'TMCL_INVALID_INPUT' : 'TMCL_OUT_OF_RANGE',
+    `Parameter ${problem}.`,
+  );
+}
+
+async function resolve(axis: Axis, key: ParameterKey): Promise<Addressed> {
+  if (!axis.isReady) await readyIfPossible(axis);
+  return addressParameter(axis.module.model, key);
+}
+
+async function resolveStorable(axis: Axis, key: ParameterKey): Promise<Addressed> {
+  const parameter = await resolve(axis, key);
+  if (parameter.access === 'RWE') return parameter;
+  const advice =
+    parameter.scope === 'axis' && parameter.access === 'RW'
+      ? " Put it in the axis's further settings instead."
+      : '';
+  throw new TmclError(
+    'TMCL_UNSUPPORTED',
+    `The module cannot keep ${parameter.name} in its EEPROM.${advice}`,
+  );
+}
+
+function reading(axis: Axis, parameter: Addressed, value: number): Reading {
+  return { parameter, value, ...physicalValue(axis, parameter, value) };
+}
+
+function rescales({ scope, number }: Addressed): boolean {
+  return scope === 'axis' && SCALE_PARAMETERS.includes(number);
+}
+
+/** With `coordinateStorage` on, a coordinate goes to EEPROM too. */
+async function isAlreadyStored(
+  axis: Axis,
+  parameter: Addressed,
+  value: number,
+  options: CommandOptions,
+): Promise<boolean> {
+  if (!writesEeprom(parameter) && parameter.scope !== 'coordinate') return false;
+  const isLock = parameter.scope === 'global' && parameter.number === GP.eepromLock;
+  return (await readRaw(axis, parameter, options)) === (isLock ? LOCK_READS.get(value) : value);
+}
+
+async function writeAxisParameter(
+  axis: Axis,
+  parameter: Addressed,
+  value: number,
+  options: CommandOptions,
+): Promise<void> {
+  const { drive } = axis.motor;
+  const { number } = parameter;
+  if (number === AP.actualPosition) {
+    // A bare write would send the motor off to its old target.
+    const result = await axis.reference({
+      ...options,
+      method: 'set',
+      offset: axis.scale.toPosition(value),
+    });
+    if (result.outcome !== 'interrupted') return;
+    throw new TmclError(
+      'TMCL_CANCELLED',
+      `${drive.where}: setting the position was ${result.reason}.`,
+    );
+  }
+  if (rescales(parameter)) {
+    return atStandstill(axis, `changing ${parameter.name}`, () =>
+      number === AP.microstepResolution
+        ? setMicrostepResolution(drive, value, axis.config.fullSteps)
+        : drive.settings.set(number, value),
+    );
+  }
+  const write = commandFor('set', parameter, axis.config.motor, value);
+  if (startsMotion(write)) requireReference(axis);
+  if (number === AP.targetPosition) axis.limits.target(value);
+  await sendCommand(axis, write, options);
+}

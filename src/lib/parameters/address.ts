@@ -1,0 +1,143 @@
+import { TmclError } from '../errors';
+import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
+import { findParameter, type Parameter } from '../models/parameter';
+import { GLOBAL_PARAMETERS } from '../models/tmcm-1140-parameters';
+import { isBlank, quote, toInteger } from '../numbers';
+import { type Command, command, INT32_MAX, INT32_MIN } from '../protocol/command';
+import { Op } from '../protocol/instructions';
+import { Bank, COORDINATE_EEPROM, LAST_COORDINATE } from '../protocol/parameter-numbers';
+
+export const SCOPES = ['axis', 'global', 'variable', 'coordinate'] as const;
+export type Scope = (typeof SCOPES)[number];
+
+/** A name is enough by itself. A number needs its scope, and a global one its bank. */
+export interface ParameterKey {
+  readonly parameter: string | number;
+  /** (`axis`) */
+  readonly scope?: Scope;
+  /** (0) */
+  readonly bank?: number;
+}
+
+/** A parameter with its scope. One that the model's table lacks is let through with any value. */
+export interface Addressed extends Parameter {
+  readonly scope: Scope;
+}
+
+const ANY_VALUE = { min: INT32_MIN, max: INT32_MAX } as const;
+const NUMBERED = /^(variable|coordinate)\s*(\d+)$/i;
+const LAST_NUMBER = 255;
+/** Every write to these numbers in bank 0 goes to EEPROM. */
+const STORED_SETTINGS = { first: 64, last: 127 };
+const GUARDED = GLOBAL_PARAMETERS.filter(({ hazard }) => hazard);
+const OPCODES = {
+  axis: { get: Op.GAP, set: Op.SAP, store: Op.STAP, restore: Op.RSAP },
+  global: { get: Op.GGP, set: Op.SGP, store: Op.STGP, restore: Op.RSGP },
+  variable: { get: Op.GGP, set: Op.SGP, store: Op.STGP, restore: Op.RSGP },
+  coordinate: { get: Op.GCO, set: Op.SCO, store: Op.SCO, restore: Op.GCO },
+};
+
+export function addressParameter(
+  model: Model,
+  { parameter, scope = 'axis', bank = 0 }: ParameterKey,
+): Addressed {
+  if (isBlank(parameter) || (typeof parameter !== 'string' && typeof parameter !== 'number')) {
+    throw new TmclError(
+      'TMCL_INVALID_INPUT',
+      `A parameter's name or number is needed, not ${quote(parameter)}.`,
+    );
+  }
+  const name = String(parameter).trim();
+  if (/^[a-z]/i.test(name)) return byName(model, name);
+  const number = toInteger(parameter, 'parameter number');
+  if (scope === 'coordinate') return coordinate(number);
+  checkNumber(number, LAST_NUMBER, 'Parameters');
+  checkNumber(bank, LAST_NUMBER, 'Banks');
+  if (scope === 'variable' || (scope === 'global' && bank === Bank.variables))
+    return variable(number);
+  if (scope === 'axis')
+    return {
+      ...(findParameter(model.axisParameters, number) ?? unlisted(number, undefined)),
+      scope,
+    };
+  // Link settings are the same on every module, so they are guarded on one without a table too.
+  const listed = [...model.globalParameters, ...GUARDED].find(
+    (it) => it.number === number && it.bank === bank,
+  );
+  return { ...(listed ?? unlisted(number, bank)), scope };
+}
+
+export function commandFor(
+  action: 'get' | 'set' | 'store' | 'restore',
+  parameter: Addressed,
+  motor: number,
+  value = 0,
+): Command {
+  const copiesCoordinate =
+    parameter.scope === 'coordinate' && (action === 'store' || action === 'restore');
+  // An unsigned parameter above 2^31 travels as a negative number.
+  return command(
+    OPCODES[parameter.scope][action],
+    parameter.number,
+    copiesCoordinate ? COORDINATE_EEPROM : (parameter.bank ?? motor),
+    value | 0,
+  );
+}
+
+export function writesEeprom({ scope, bank, access }: Addressed): boolean {
+  return scope === 'global' && bank === Bank.settings && access === 'RWE';
+}
+
+export function variable(number: number): Addressed {
+  checkNumber(number, LAST_NUMBER, 'User variables');
+  const access = number <= LAST_STORABLE_VARIABLE ? 'RWE' : 'RW';
+  return {
+    ...ANY_VALUE,
+    scope: 'variable',
+    name: `variable${number}`,
+    number,
+    bank: Bank.variables,
+    group: 'variables',
+    access,
+  };
+}
+
+export function coordinate(number: number): Addressed {
+  checkNumber(number, LAST_COORDINATE, 'Coordinates');
+  const access = number === 0 ? 'RW' : 'RWE';
+  return {
+    ...ANY_VALUE,
+    scope: 'coordinate',
+    name: `coordinate${number}`,
+    number,
+    bank: undefined,
+    group: 'coordinates',
+    access,
+    quantity: 'position',
+  };
+}
+
+function byName(model: Model, name: string): Addressed {
+  const [, kind, number] = NUMBERED.exec(name) ?? [];
+  if (kind) return (kind.toLowerCase() === 'variable' ? variable : coordinate)(Number(number));
+  const found =
+    findParameter(model.axisParameters, name) ?? findParameter(model.globalParameters, name);
+  if (found) return { ...found, scope: found.bank === undefined ? 'axis' : 'global' };
+  if (model.axisParameters.length === 0) {
+    const text = `The parameter names of this ${model.name} are not known. Give a number in place of ${quote(name)}.`;
+    throw new TmclError('TMCL_UNSUPPORTED', text);
+  }
+  const text = `A ${model.name} has no parameter named ${quote(name)}. Check the spelling, or give its number.`;
+  throw new TmclError('TMCL_INVALID_INPUT', text);
+}
+
+function unlisted(number: number, bank: number | undefined): Parameter {
+  const isStoredSetting = number >= STORED_SETTINGS.first && number <= STORED_SETTINGS.last;
+  const access = bank === Bank.settings && !isStoredSetting ? 'RW' : 'RWE';
+  return { ...ANY_VALUE, name: String(number), number, bank, group: 'module', access };
+}
+
+function checkNumber(number: number, last: number, what: string): void {
+  if (Number.isInteger(number) && number >= 0 && number <= last) return;
+  throw new TmclError('TMCL_OUT_OF_RANGE', `${what} are numbered 0 to ${last}, not ${number}.`);
+}

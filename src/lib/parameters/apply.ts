@@ -1,0 +1,138 @@
+import type { Axis } from '../motion/axis';
+import type { CallOptions } from '../motion/axis-parts';
+import { setMicrostepResolution } from '../motion/microsteps';
+import { getGlobal, ifPresent } from '../motion/reads';
+import { readyIfPossible } from '../motion/send-command';
+import { atStandstill } from '../motion/standstill';
+import { inWriteOrder } from '../motion/write-order';
+import { AP, GP } from '../protocol/parameter-numbers';
+import { startsMotion } from '../protocol/traits';
+import { checkWrite, readRaw } from './access';
+import { type Addressed, commandFor, writesEeprom } from './address';
+import { type FileEntry, readSettingsFile } from './settings-file';
+
+export interface ApplyOptions extends CallOptions {
+  /** Also write the EEPROM. Without it, settings that live only there are skipped. */
+  readonly store?: boolean;
+  /** Only say what would change. */
+  readonly dryRun?: boolean;
+}
+
+/** `eeprom`: it differs, and writing it needs `store`. `absent`: this firmware lacks it. */
+export type SkipReason = 'reading' | 'position' | 'link' | 'hazardous' | 'eeprom' | 'absent';
+
+export interface ApplyReport {
+  readonly changed: { readonly parameter: string; readonly from: number; readonly to: number }[];
+  readonly skipped: { readonly parameter: string; readonly reason: SkipReason }[];
+  /** Written, and read back as something else. */
+  readonly differences: {
+    readonly parameter: string;
+    readonly wanted: number;
+    readonly actual: number;
+  }[];
+}
+
+interface Step extends FileEntry {
+  readonly number: number;
+  readonly present: number;
+}
+
+/** Applies a backup or the vendor IDE's settings export. The whole file is checked before any write. */
+export async function applySettings(
+  axis: Axis,
+  file: unknown,
+  options: ApplyOptions = {},
+): Promise<ApplyReport> {
+  await readyIfPossible(axis);
+  const entries = readSettingsFile(file, axis.module.model, axis.config.motor);
+  const report: ApplyReport = { changed: [], skipped: [], differences: [] };
+  const work = async (): Promise<void> => {
+    const steps = await plan(axis, entries, options, report);
+    const changes = steps.filter(({ present, value }) => present !== (value | 0));
+    for (const { parameter, present, value } of changes) {
+      report.changed.push({ parameter: parameter.name, from: present, to: value });
+    }
+    if (options.dryRun) return;
+    for (const step of changes) await write(axis, step, steps, options);
+    if (options.store) await store(axis, steps, options);
+    for (const { parameter, value } of changes) {
+      const actual = await readRaw(axis, parameter, options);
+      if (actual !== (value | 0))
+        report.differences.push({ parameter: parameter.name, wanted: value, actual });
+    }
+  };
+  await (options.dryRun ? work() : atStandstill(axis, 'applying settings', work));
+  return report;
+}
+
+async function plan(
+  axis: Axis,
+  entries: FileEntry[],
+  options: ApplyOptions,
+  report: ApplyReport,
+): Promise<Step[]> {
+  const hasCoordinates = entries.some(({ parameter }) => parameter.scope === 'coordinate');
+  const coordinatesGoToEeprom =
+    hasCoordinates &&
+    (await ifPresent(axis.module.read(getGlobal(GP.coordinateStorage), options))) === 1;
+  const steps: Step[] = [];
+  for (const { parameter, value } of entries) {
+    const skip = (reason: SkipReason): void =>
+      void report.skipped.push({ parameter: parameter.name, reason });
+    const never = neverApplied(parameter);
+    const present = never ? undefined : await ifPresent(readRaw(axis, parameter, options));
+    if (present === undefined) {
+      skip(never ?? 'absent');
+      continue;
+    }
+    // Some ranges are disputed, so a value that the module already holds is not questioned.
+    const differs = present !== (value | 0);
+    if (differs) checkWrite(parameter, value < 0 && parameter.max > 2 ** 31 ? value >>> 0 : value);
+    const needsEeprom =
+      writesEeprom(parameter) || (parameter.scope === 'coordinate' && coordinatesGoToEeprom);
+    if (differs && needsEeprom && !options.store) skip('eeprom');
+    else
+      steps.push({
+        parameter,
+        value,
+        present,
+        number: parameter.scope === 'axis' ? parameter.number : -1,
+      });
+  }
+  return inWriteOrder(steps);
+}
+
+function neverApplied(parameter: Addressed): SkipReason | undefined {
+  if (parameter.access === 'R') return 'reading';
+  if (parameter.state || startsMotion(commandFor('set', parameter, 0))) return 'position';
+  if (parameter.group === 'link') return 'link';
+  return parameter.hazard || parameter.name === 'eepromLock' ? 'hazardous' : undefined;
+}
+
+async function write(
+  axis: Axis,
+  { parameter, value, number }: Step,
+  steps: Step[],
+  options: CallOptions,
+): Promise<void> {
+  const { drive } = axis.motor;
+  options.owner?.throwIfEnded();
+  if (
+    number === AP.microstepResolution &&
+    !steps.some((step) => step.number === AP.encoderPrescaler)
+  ) {
+    await setMicrostepResolution(drive, value, axis.config.fullSteps);
+  } else if (parameter.scope === 'axis') {
+    await drive.settings.set(parameter.number, value);
+  } else {
+    await axis.module.request(commandFor('set', parameter, drive.number, value), options);
+  }
+}
+
+/** What the EEPROM holds for these cannot be read, so each is stored, changed or not. */
+async function store(axis: Axis, steps: Step[], options: CallOptions): Promise<void> {
+  for (const { parameter } of steps) {
+    if (parameter.access !== 'RWE' || writesEeprom(parameter)) continue;
+    await axis.module.request(commandFor('store', parameter, axis.config.motor), options);
+  }
+}

@@ -1,0 +1,116 @@
+import { hasCode, TmclError } from '../errors';
+import type { Axis, MotionOptions } from '../motion/axis';
+import type { CallOptions } from '../motion/axis-parts';
+import type { Module } from '../motion/module';
+import { getGlobal, ifPresent, setGlobal } from '../motion/reads';
+import { readyIfPossible, sendCommand } from '../motion/send-command';
+import { stopAxes } from '../motion/stop';
+import { type Command, command } from '../protocol/command';
+import { Control } from '../protocol/instructions';
+import { GP } from '../protocol/parameter-numbers';
+import { ProgramMemory } from './memory';
+
+const STATES = ['stopped', 'running', 'stepping', 'reset'] as const;
+const RunFrom = { programCounter: 0, address: 1 } as const;
+
+export interface ProgramStatus {
+  readonly state: (typeof STATES)[number] | 'unknown';
+  readonly programCounter: number;
+  readonly autostart: boolean;
+}
+
+export interface RunOptions extends MotionOptions {
+  /** An address, or `continue` to go on from where the program stands (0). */
+  readonly from?: number | 'continue';
+}
+
+/** Modules whose last download did not finish. */
+export const halfWritten = new WeakSet<Module>();
+
+export async function programStatus(axis: Axis, options: CallOptions = {}): Promise<ProgramStatus> {
+  await readyIfPossible(axis);
+  const read = (parameter: number): Promise<number> =>
+    axis.module.read(getGlobal(parameter), options);
+  return {
+    state: STATES[await read(GP.applicationStatus)] ?? 'unknown',
+    programCounter: await read(GP.programCounter),
+    autostart: (await ifPresent(read(GP.autoStart))) === 1,
+  };
+}
+
+export async function runProgram(axis: Axis, options: RunOptions = {}): Promise<void> {
+  const { from = 0 } = options;
+  const counted = { stopCount: axis.stopCount, ...options };
+  await axis.ready();
+  const { module } = axis;
+  requireWhole(module);
+  if (from !== 'continue') {
+    const last = (module.model.programSize ?? Infinity) - 1;
+    if (!Number.isInteger(from) || from < 0 || from > last) {
+      throw new TmclError(
+        'TMCL_OUT_OF_RANGE',
+        `A program starts at an address from 0 to ${last}, not ${from}.`,
+      );
+    }
+    if (!module.station.isAscii) await module.request(command(Control.resetProgram), options);
+  }
+  const run =
+    from === 'continue'
+      ? command(Control.runProgram, RunFrom.programCounter)
+      : command(Control.runProgram, RunFrom.address, 0, from);
+  try {
+    await sendCommand(axis, run, counted);
+  } catch (error) {
+    // Starting it again could repeat its first moves, so a lost reply is settled by asking.
+    if (
+      !hasCode(error, 'TMCL_OUTCOME_UNKNOWN') ||
+      (await programStatus(axis, options)).state !== 'running'
+    )
+      throw error;
+  }
+}
+
+export async function stepProgram(axis: Axis, options: MotionOptions = {}): Promise<void> {
+  requireWhole(axis.module);
+  await sendCommand(axis, command(Control.stepProgram), options);
+}
+
+/** The motors too: stopping a program does not stop what it has set going. */
+export async function stopProgram(axis: Axis): Promise<void> {
+  await stopAxes(axis, [], { stopProgram: true });
+}
+
+export async function resetProgram(axis: Axis, options: CallOptions = {}): Promise<void> {
+  await stopProgram(axis);
+  await axis.module.request(command(Control.resetProgram), options);
+}
+
+export async function uploadProgram(
+  axis: Axis,
+  options: CallOptions & { onProgress?: (count: number) => void } = {},
+): Promise<Command[]> {
+  await readyIfPossible(axis);
+  const memory = new ProgramMemory(axis.module, options.owner);
+  await memory.requireReadable();
+  return memory.readAll(options.onProgress);
+}
+
+/** Written to EEPROM, and so only if it differs. Gives what it was. */
+export async function setAutostart(
+  module: Module,
+  on: boolean,
+  options: CallOptions = {},
+): Promise<boolean> {
+  if (on) requireWhole(module);
+  const was = (await module.read(getGlobal(GP.autoStart), options)) === 1;
+  if (was !== on) await module.request(setGlobal(GP.autoStart, Number(on)), options);
+  return was;
+}
+
+function requireWhole(module: Module): void {
+  if (!halfWritten.has(module)) return;
+  throw new TmclError(
+    'TMCL_VERIFY',
+    `${module.where} holds half a program, since its last download did not finish. Download it again.`,
+  );
+}

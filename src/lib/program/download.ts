@@ -1,0 +1,124 @@
+import { TmclError } from '../errors';
+import { Lifetime } from '../lifetime';
+import type { Axis, MotionOptions } from '../motion/axis';
+import { stillMoving } from '../motion/standstill';
+import { type Command, command } from '../protocol/command';
+import { Control, Op } from '../protocol/instructions';
+import { AP } from '../protocol/parameter-numbers';
+import { ignore } from '../single-flight';
+import { halfWritten, programStatus, runProgram, setAutostart, stopProgram } from './control';
+import { ProgramMemory } from './memory';
+import { type ProgramInput, toProgram } from './program-input';
+
+export interface Progress {
+  readonly phase: 'writing' | 'verifying';
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface DownloadOptions extends MotionOptions, Omit<ProgramInput, 'content'> {
+  /** Start it afterwards, unless that very program is running already (false). */
+  readonly run?: boolean;
+  /** Whether the module starts it at power-up. Default: as it was. */
+  readonly autostart?: boolean;
+  onProgress?(progress: Progress): void;
+}
+
+export interface DownloadResult {
+  readonly instructions: number;
+  /** The module held that program already. */
+  readonly skipped: boolean;
+  readonly running: boolean;
+}
+
+/** @param content Source as text or bytes, or the vendor IDE's binary file. */
+export async function downloadProgram(
+  axis: Axis,
+  content: unknown,
+  options: DownloadOptions = {},
+): Promise<DownloadResult> {
+  const { owner, autostart, stopCount = axis.stopCount } = options;
+  const { module } = axis;
+  const program = await toProgram(axis, { ...options, content });
+  const memory = new ProgramMemory(module, owner);
+  await memory.requireReadable();
+  const skipped = (await memory.findDifference(program)) === undefined;
+  if (skipped) halfWritten.delete(module);
+  else await replaceProgram(axis, program, options);
+  if (skipped && autostart !== undefined) await setAutostart(module, autostart, { owner });
+
+  const wasRunning = skipped && (await programStatus(axis, { owner })).state === 'running';
+  if (options.run && !wasRunning) await runProgram(axis, { owner, stopCount });
+  return { instructions: program.length, skipped, running: wasRunning || options.run === true };
+}
+
+/** In download mode the module stores every command, so it is held from all others meanwhile. */
+async function replaceProgram(
+  axis: Axis,
+  program: Command[],
+  options: DownloadOptions,
+): Promise<void> {
+  const { module } = axis;
+  for (const lifetime of [axis.life, options.owner]) lifetime?.throwIfEnded();
+  if (axis.siblings.some(({ motor }) => motor.hasWork))
+    throw stillMoving(module.where, 'a download');
+  const hold = new Lifetime();
+  module.station.hold(hold);
+  const subscriptions = [
+    ...[axis.life, options.owner].map((lifetime) => lifetime?.onEnd((reason) => hold.end(reason))),
+    module.contactLost.on((error) => hold.end(error)),
+  ];
+  try {
+    await quieten(axis, hold);
+    // Half a program must never start by itself.
+    const hadAutostart = await setAutostart(module, false, { owner: hold });
+    halfWritten.add(module);
+    await writeAndVerify(axis, program, hold, options);
+    halfWritten.delete(module);
+    if (options.autostart ?? hadAutostart) await setAutostart(module, true, { owner: hold });
+  } finally {
+    for (const unsubscribe of subscriptions) unsubscribe?.();
+    hold.end();
+  }
+}
+
+async function quieten(axis: Axis, owner: Lifetime): Promise<void> {
+  const { module } = axis;
+  const isMoving = async (): Promise<boolean> => {
+    for (let motor = 0; motor < (module.model.motors ?? 1); motor++) {
+      if ((await module.read(command(Op.GAP, AP.actualVelocity, motor), { owner })) !== 0)
+        return true;
+    }
+    return false;
+  };
+  if (await isMoving()) throw stillMoving(module.where, 'a download');
+  await module.request(command(Control.stopProgram), { owner });
+  if (!(await isMoving())) return;
+  // The program set a motor going just before it was stopped, and will not stop it now.
+  await stopProgram(axis);
+  throw stillMoving(module.where, 'a download');
+}
+
+async function writeAndVerify(
+  axis: Axis,
+  program: Command[],
+  hold: Lifetime,
+  options: DownloadOptions,
+): Promise<void> {
+  const { module } = axis;
+  const memory = new ProgramMemory(module, hold);
+  const progress = (phase: Progress['phase']) => (done: number) =>
+    options.onProgress?.({ phase, done, total: program.length });
+  if (!(await memory.write(program, progress('writing')))) {
+    await stopProgram(axis).catch(ignore); // The bus keeps a stop that it could not deliver.
+    const text = `${module.where} left download mode and executed an instruction, as it would after a restart. It has been stopped. Download again.`;
+    throw new TmclError('TMCL_MODULE_RESTARTED', text);
+  }
+  const difference = await memory.findDifference(program, progress('verifying'));
+  if (difference) {
+    throw new TmclError(
+      'TMCL_VERIFY',
+      `${module.where} did not store the program: ${difference}. Its autostart is off. Download again.`,
+    );
+  }
+}

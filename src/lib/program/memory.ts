@@ -1,0 +1,110 @@
+import { wasLost } from '../bus/failures';
+import { hasCode, TmclError } from '../errors';
+import type { Lifetime } from '../lifetime';
+import type { Module } from '../motion/module';
+import { getGlobal, ifPresent } from '../motion/reads';
+import { type Command, command, sameCommand } from '../protocol/command';
+import { Control } from '../protocol/instructions';
+import { formatCommand } from '../protocol/mnemonic';
+import { GP } from '../protocol/parameter-numbers';
+import { Status } from '../protocol/status';
+
+const END_MARKER = command(0);
+const READ_PROTECTED = 1;
+/** For a model whose memory size is not known. */
+const USUAL_SIZE = 2048;
+
+/** A module's program memory. Writing needs the module to be held by `owner`. */
+export class ProgramMemory {
+  constructor(
+    private readonly module: Module,
+    private readonly owner: Lifetime | undefined,
+  ) {}
+
+  private get size(): number {
+    return this.module.model.programSize ?? USUAL_SIZE;
+  }
+
+  /** What a protected module answers is not known, so it is not asked. */
+  async requireReadable(): Promise<void> {
+    const { module, owner } = this;
+    const refusal = module.bus.link.refusal(module.station.target, command(Control.readProgram));
+    if (refusal) throw refusal;
+    const protection = await ifPresent(module.read(getGlobal(GP.codeProtection), { owner }));
+    if (((protection ?? 0) & READ_PROTECTED) === 0) return;
+    const text = `${module.where} protects its program from being read or verified. Setting codeProtection to 0 lifts that, and erases the program.`;
+    throw new TmclError('TMCL_UNSUPPORTED', text);
+  }
+
+  async readAll(onProgress?: (count: number) => void): Promise<Command[]> {
+    const commands: Command[] = [];
+    while (commands.length < this.size) {
+      const stored = await this.read(commands.length);
+      if (stored.opcode === END_MARKER.opcode) break;
+      onProgress?.(commands.push(stored));
+    }
+    return commands;
+  }
+
+  /** The first place where the memory differs from the program, in words. */
+  async findDifference(
+    program: readonly Command[],
+    onProgress?: (count: number) => void,
+  ): Promise<string | undefined> {
+    for (const [address, wanted] of this.withEnd(program).entries()) {
+      const stored = await this.read(address);
+      const same =
+        wanted === END_MARKER ? stored.opcode === END_MARKER.opcode : sameCommand(stored, wanted);
+      if (!same)
+        return `address ${address} holds ${describe(stored)} in place of ${describe(wanted)}`;
+      onProgress?.(Math.min(address + 1, program.length));
+    }
+    return undefined;
+  }
+
+  /** Resolves with download mode left, and false if the module executed an instruction instead. */
+  async write(program: readonly Command[], onProgress: (count: number) => void): Promise<boolean> {
+    const { module, owner } = this;
+    await module.request(command(Control.enterDownload), { owner });
+    for (const [address, instruction] of this.withEnd(program).entries()) {
+      if (!(await this.store(address, instruction))) return false;
+      onProgress(Math.min(address + 1, program.length));
+    }
+    await module.request(command(Control.leaveDownload), { owner });
+    return true;
+  }
+
+  /** After a lost reply the write pointer is set again, so no instruction is stored twice. */
+  private async store(address: number, instruction: Command): Promise<boolean> {
+    const { module, owner } = this;
+    for (let triesLeft = module.bus.retries; ; triesLeft--) {
+      try {
+        return (
+          (await module.request(instruction, { owner, effect: 'once' })).status === Status.stored
+        );
+      } catch (error) {
+        if (triesLeft <= 0 || !(hasCode(error, 'TMCL_OUTCOME_UNKNOWN') || wasLost(error)))
+          throw error;
+        await module.request(command(Control.enterDownload, 0, 0, address), { owner });
+      }
+    }
+  }
+
+  private async read(address: number): Promise<Command> {
+    const { module, owner } = this;
+    const { stored } = await module.request(command(Control.readProgram, 0, 0, address), { owner });
+    if (stored) return stored;
+    throw new TmclError(
+      'TMCL_UNSUPPORTED',
+      `${module.where} gives its program memory in a layout that is not known.`,
+    );
+  }
+
+  private withEnd(program: readonly Command[]): readonly Command[] {
+    return program.length < this.size ? [...program, END_MARKER] : program;
+  }
+}
+
+function describe(instruction: Command): string {
+  return instruction.opcode === END_MARKER.opcode ? 'the end mark' : formatCommand(instruction);
+}

@@ -1,0 +1,47 @@
+import { TmclError } from '../errors';
+import { assembleOrThrow } from '../language/assembler';
+import { decodeProgram, isProgramBinary } from '../language/binary-file';
+import { folderIncludes } from '../language/include-folder';
+import { programProblems } from '../language/model-check';
+import { decodeSource } from '../language/source-text';
+import type { Axis } from '../motion/axis';
+import { isBlank, quote } from '../numbers';
+import type { Command } from '../protocol/command';
+
+export interface ProgramInput {
+  readonly content: unknown;
+  /** The only folder that `#include` may read from. */
+  readonly includeFolder?: string;
+}
+
+/** The last firmware that is known to lack what the tables mark as newer. */
+const OLD_FIRMWARE = 1.19;
+const PROBLEMS_LISTED = 20;
+
+/** The instructions of a program, checked against the axis's module. */
+export async function toProgram(
+  axis: Axis,
+  { content, includeFolder }: ProgramInput,
+): Promise<Command[]> {
+  if (isBlank(content) || !(typeof content === 'string' || content instanceof Uint8Array)) {
+    throw new TmclError(
+      'TMCL_INVALID_INPUT',
+      `A program must be text or a buffer, but is ${quote(content)}.`,
+    );
+  }
+  await axis.ready();
+  const { model, identity } = axis.module;
+  const oldFirmware = Number(identity?.version?.firmware) <= OLD_FIRMWARE;
+  if (typeof content === 'string' || !isProgramBinary(content)) {
+    const source = typeof content === 'string' ? content : decodeSource(content);
+    const include = includeFolder === undefined ? undefined : folderIncludes(includeFolder);
+    return assembleOrThrow(source, { model, oldFirmware, include, strict: true });
+  }
+  const program = decodeProgram(content);
+  const problems = programProblems(program, model, oldFirmware);
+  if (problems.length === 0) return program;
+  const lines = problems
+    .slice(0, PROBLEMS_LISTED)
+    .map(({ address, message }) => `address ${address}: ${message}`);
+  throw new TmclError('TMCL_ASSEMBLY', lines.join('\n'), { cause: problems });
+}

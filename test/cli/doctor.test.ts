@@ -1,0 +1,117 @@
+import assert from 'node:assert/strict';
+import { doctor } from '../../src/cli/doctor';
+import { isUsageError } from '../../src/cli/usage';
+import { systemClock } from '../../src/lib/clock';
+import { command } from '../../src/lib/protocol/command';
+import { SimulatedLine } from '../../src/lib/simulator/line';
+import { serveLine } from '../../src/lib/simulator/server';
+
+const [GAP, GGP, GIO] = [6, 10, 15];
+
+describe('tmcl doctor', () => {
+  let line, server, executed;
+
+  beforeEach(async () => {
+    line = new SimulatedLine({ clock: systemClock });
+    server = await serveLine(line, 0);
+    executed = [];
+  });
+
+  afterEach(async () => {
+    await server.close();
+    line.close();
+  });
+
+  function add(address, options, ...preparation) {
+    const module = line.add(address, options);
+    for (const step of preparation) module.execute(step);
+    module.executed.on((execution) => executed.push(execution.command));
+    return module;
+  }
+
+  async function run(...args) {
+    const [lines, { log }] = [[], console];
+    const connection = ['--host', '127.0.0.1', '--port', String(server.port), '--timeout', '500'];
+    console.log = (text) => lines.push(text);
+    try {
+      return { code: await doctor([...connection, ...args]), text: lines.join('\n') };
+    } finally {
+      console.log = log;
+    }
+  }
+
+  const readsErrorFlags = () => executed.some(({ opcode, type }) => opcode === GAP && type === 207);
+
+  it('reports firmware, reply times and assumptions, and only reads', async () => {
+    add(1).control({ inputs: { IN1: true } });
+    add(3, { firmware: '1.19' });
+    const { code, text } = await run('--address', '1', '--address', '3-3');
+    const [, first, second] = text.split('\n\n');
+    assert.equal(code, 0);
+    assert.match(first, /^Module 1: TMCM-1140, firmware V1\.46.*\n +Reply time: fastest \d/);
+    assert.match(first, /holds +Both forms of the version agree/);
+    assert.match(first, /holds +Port 255 .*\(read 2\)/);
+    assert.match(second, /untested +Port 255/);
+    assert.match(first, /pulseDivisor=3/);
+    assert.match(
+      second,
+      /^Module 3: TMCM-1140, firmware V1\.19[^]*Not in this firmware:[^]*canHeartbeat/,
+    );
+    assert.doesNotMatch(text, /DIFFERS|Outside the range/);
+    assert.deepEqual(
+      new Set(executed.map(({ opcode }) => opcode)),
+      new Set([GAP, GGP, GIO, 134, 135, 136]),
+    );
+    assert.equal(readsErrorFlags(), false);
+  });
+
+  it('marks an assumption that does not hold', async () => {
+    add(1).control({ supply: 4.5 });
+    assert.match((await run('--address', '1')).text, /DIFFERS +The supply .*\(read 45\)/);
+  });
+
+  it('reads the error flags only when asked, and says so', async () => {
+    add(1);
+    const { text } = await run('--address', '1', '--error-flags');
+    assert.match(text, /207 is read, which clears[^]*extendedErrorFlags=0/);
+    assert.equal(readsErrorFlags(), true);
+  });
+
+  it('reports a module on USB once', async () => {
+    add(9, { usb: true });
+    const { text } = await run();
+    assert.match(text, /answers under any address/);
+    assert.deepEqual(text.match(/^Module \d+/gm), ['Module 9']);
+  });
+
+  it('sends nothing that a module in download mode would store', async () => {
+    add(1, {}, command(132));
+    assert.match((await run('--address', '1')).text, /It is in download mode/);
+    assert.deepEqual(new Set(executed.map(({ opcode }) => opcode)), new Set([135, 136]));
+  });
+
+  it('leaves a module in binary mode after using ASCII', async () => {
+    const module = add(1);
+    const { code, text } = await run('--address', '1', '--protocol', 'ascii');
+    assert.match(text, /Module 1: unknown model[^]*untested +Both forms/);
+    assert.deepEqual([code, module.isAscii], [0, false]);
+  });
+
+  it('fails with advice when nothing answers', async () => {
+    const { code, text } = await run('--address', '1');
+    assert.equal(code, 1);
+    assert.match(text, /No module answered\. Check power/);
+  });
+
+  for (const args of [
+    ['--address', '5-1'],
+    ['--address', '1-99999999999'],
+    ['--timeout', '1e3'],
+    ['--bit-rate', '500000'],
+    ['--speed', '9600'],
+  ]) {
+    it(`refuses ${args.join(' ')}`, async () => {
+      await assert.rejects(run(...args), (e) => isUsageError(e) && e.message.includes(args[0]));
+    });
+  }
+});
