@@ -7,7 +7,7 @@ import { scanBus, type ScanOptions } from '../lib/diagnosis/scan-bus';
 import { messageOf } from '../lib/errors';
 import { createLink, type LinkOptions } from '../lib/transport/create-link';
 import { listSerialPorts } from '../lib/transport/list-serial-ports';
-import { Exit, UsageError } from './usage';
+import { Exit, UsageError, wholeNumber } from './usage';
 
 export const DOCTOR_USAGE = `Usage: tmcl doctor CONNECTION [OPTIONS]
 
@@ -57,13 +57,13 @@ export async function doctor(args: string[]): Promise<number> {
   const { values } = parseArgs({ args, options: OPTIONS });
   const options = {
     addresses: values.address?.flatMap(addressRange),
-    replyId: wholeNumber('reply-id', values['reply-id'], 0, LAST_ID),
+    replyId: optionalNumber('reply-id', values['reply-id'], 0, LAST_ID),
     readErrorFlags: values['error-flags'],
   };
   const bus = new Bus({
     link: createLink(linkOptions(values), systemClock),
     clock: systemClock,
-    timeoutMs: wholeNumber('timeout', values.timeout, 1, LONGEST_TIMEOUT_MS),
+    timeoutMs: optionalNumber('timeout', values.timeout, 1, LONGEST_TIMEOUT_MS),
   });
   try {
     return await printReport(bus, options);
@@ -128,9 +128,9 @@ function linkOptions(values: Values): LinkOptions {
   if (stray) throw new UsageError(`--${stray} does not go with the transport ${transport}`);
   return {
     ...{ transport, path, protocol, host, interface: values.interface },
-    port: wholeNumber('port', values.port),
-    baudRate: wholeNumber('baud-rate', values['baud-rate']),
-    bitRate: wholeNumber('bit-rate', values['bit-rate']),
+    port: optionalNumber('port', values.port),
+    baudRate: optionalNumber('baud-rate', values['baud-rate']),
+    bitRate: optionalNumber('bit-rate', values['bit-rate']),
   } as LinkOptions;
 }
 
@@ -143,9 +143,6 @@ function addressRange(range: string): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }
 
-function wholeNumber(option: string, given?: string, min = 1, max = 1e9): number | undefined {
-  if (given === undefined) return undefined;
-  const value = /^\d+$/.test(given) ? Number(given) : NaN;
-  if (value >= min && value <= max) return value;
-  throw new UsageError(`--${option} takes a whole number from ${min} to ${max}`);
+function optionalNumber(option: string, given?: string, min = 1, max = 1e9): number | undefined {
+  return given === undefined ? undefined : wholeNumber(option, given, min, max);
 }

@@ -4,9 +4,12 @@ import { DEFAULT_ADDRESS } from '../lib/protocol/frames';
 import { FIRMWARES, SIMULATED_MODELS, SimulatedLine, STAGES } from '../lib/simulator/line';
 import { choose } from '../lib/simulator/profile';
 import { serveLine } from '../lib/simulator/server';
+import { Exit, UsageError, wholeNumber } from './usage';
 
-export const SIMULATE_USAGE = `tmcl simulate --tcp PORT [options]
-  Serves simulated modules as 9-byte frames until it is interrupted. Port 0 picks a free one.
+export const SIMULATE_USAGE = `Usage: tmcl simulate --tcp PORT [OPTIONS]
+
+Serves simulated modules as 9-byte frames until it is interrupted. Port 0 picks a free one.
+
   --address N     a module's address; repeat it for more modules (${DEFAULT_ADDRESS})
   --stage S       ${STAGES.join(', ')} (${STAGES[0]})
   --firmware F    ${FIRMWARES.join(', ')} (${FIRMWARES[0]})
@@ -14,11 +17,6 @@ export const SIMULATE_USAGE = `tmcl simulate --tcp PORT [options]
   --host HOST     where to listen (127.0.0.1)`;
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
-
-function wholeNumber(option: string, text: string, max: number): number {
-  if (/^\d+$/.test(text) && Number(text) <= max) return Number(text);
-  throw new Error(`--${option} takes a whole number from 0 to ${max}, not "${text}".`);
-}
 
 function interrupted(): Promise<void> {
   return new Promise((resolve) => {
@@ -43,11 +41,12 @@ export async function simulate(args: string[]): Promise<number> {
       model: { type: 'string', default: SIMULATED_MODELS[0] },
     },
   });
-  if (values.tcp === undefined) throw new Error('Say which port to serve, such as --tcp 4001.');
+  if (values.tcp === undefined) throw new UsageError('Say which port to serve, such as --tcp 4001');
   // Node takes a blank host for every interface.
-  if (values.host?.trim() === '') throw new Error('--host is blank. Leave it out for loopback.');
-  const port = wholeNumber('tcp', values.tcp, 65535);
-  const addresses = new Set(values.address.map((text) => wholeNumber('address', text, 255)));
+  if (values.host?.trim() === '')
+    throw new UsageError('--host is blank. Leave it out for loopback');
+  const port = wholeNumber('tcp', values.tcp, 0, 65535);
+  const addresses = new Set(values.address.map((text) => wholeNumber('address', text, 0, 255)));
   const stage = choose('stage', STAGES, values.stage);
   const firmware = choose('firmware', FIRMWARES, values.firmware);
   const model = choose('model', SIMULATED_MODELS, values.model);
@@ -61,5 +60,5 @@ export async function simulate(args: string[]): Promise<number> {
   await ended;
   await server.close();
   line.close();
-  return 0;
+  return Exit.ok;
 }

@@ -7,7 +7,7 @@ import { Control, Op, VersionType } from '../protocol/instructions';
 import { Bank, GP } from '../protocol/parameter-numbers';
 import type { Target } from '../transport/link';
 import { Reader } from './reader';
-import { readVersion, type Version } from './version';
+import { type Nameplate, readVersion } from './version';
 
 export interface ScanOptions {
   /** By default 1 to 32. Each that is silent takes one time-out. */
@@ -18,7 +18,7 @@ export interface ScanOptions {
   readonly owner?: Lifetime;
 }
 
-export type FoundModule = Target & Version;
+export type FoundModule = Target & Nameplate;
 
 export interface Scan {
   readonly modules: readonly FoundModule[];

@@ -1,5 +1,5 @@
 import { TmclError } from '../errors';
-import { quote, toInteger, toNumber } from '../numbers';
+import { quote, toBoolean, toInteger, toNumber } from '../numbers';
 import { DRIVER_FAULTS } from './driver';
 import type { Pins } from './hardware';
 import type { SwitchName } from './stage';
@@ -24,10 +24,6 @@ interface Inputs {
 type Reader = (value: unknown, name: string, into: Controls, inputs: Inputs) => unknown;
 
 const MOST_TURNS = 1000;
-const LEVELS = new Map<unknown, boolean>([
-  ...[true, 1, '1', 'on', 'true'].map((level) => [level, true] as const),
-  ...[false, 0, '0', 'off', 'false'].map((level) => [level, false] as const),
-]);
 
 const readSwitch =
   (which: SwitchName): Reader =>
@@ -96,16 +92,17 @@ function faultBits(value: unknown): number {
 function oneFault(value: unknown): number {
   const named = Object.entries(DRIVER_FAULTS).find(([name]) => word(name) === word(value));
   if (named) return named[1];
-  const isOn = value === null || word(value) === 'none' ? false : LEVELS.get(word(value));
-  if (isOn !== undefined) return isOn ? DRIVER_FAULTS.overtemperature : 0;
+  if (value === null || word(value) === 'none') return 0;
   if (typeof value === 'number' && value > 0 && value < 128 && value % 2 === 0) return value;
-  throw invalid('driverFault', `${Object.keys(DRIVER_FAULTS).join(', ')} or false`, value);
+  try {
+    return level(value, 'driverFault') ? DRIVER_FAULTS.overtemperature : 0;
+  } catch {
+    throw invalid('driverFault', `${Object.keys(DRIVER_FAULTS).join(', ')} or false`, value);
+  }
 }
 
 function level(value: unknown, name: string): boolean {
-  const result = LEVELS.get(word(value));
-  if (result === undefined) throw invalid(name, 'true or false, 1 or 0, "on" or "off"', value);
-  return result;
+  return toBoolean(value, `value of ${name}`);
 }
 
 function number(value: unknown, name: string, min: number, max: number): number {
