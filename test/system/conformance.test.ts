@@ -20,13 +20,16 @@ const slcan = { transport: 'slcan' };
 describeConformance('serial', onPty(serial));
 describeConformance('serial, portable', onPty({ ...serial, serialIo: 'portable' }));
 describeConformance('an echoing RS485 adapter', onPty(serial, serialAdapter({ echo: true })));
-describeConformance('ASCII', onPty({ ...serial, protocol: 'ascii' }), {
-  ascii: true,
-  echo: 'none',
-});
+for (const echo of ['character', 'line', 'none']) {
+  // One module has to be switched to ASCII mode, and the other starts in it.
+  describeConformance(`ASCII, echo "${echo}"`, onPty({ ...serial, protocol: 'ascii' }), {
+    both: { echo },
+    second: { ascii: true },
+  });
+}
 describeConformance('a Lawicel stick, one reply id', onPty(slcan, slcanStick('Lawicel')));
 describeConformance(
   'a CANable, two reply ids, portable',
   onPty({ ...slcan, serialIo: 'portable' }, slcanStick('CANable')),
-  { replyId: 0x103 },
+  { second: { replyId: 0x103 } },
 );

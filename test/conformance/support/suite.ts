@@ -4,10 +4,12 @@ import { scanBus } from '../../../src/lib/diagnosis/scan-bus';
 import { Host } from '../../../src/lib/host';
 import { Lifetime } from '../../../src/lib/lifetime';
 import { onArrival, onStall } from '../../../src/lib/motion/events';
+import { sendCommand } from '../../../src/lib/motion/send-command';
 import { command } from '../../../src/lib/protocol/command';
 import { Control, Op } from '../../../src/lib/protocol/instructions';
 import { AP, Bank } from '../../../src/lib/protocol/parameter-numbers';
 import { SimulatedLine } from '../../../src/lib/simulator/line';
+import type { ModuleOptions } from '../../../src/lib/simulator/module';
 import type { Link } from '../../../src/lib/transport/link';
 import { until } from '../../transport/support/until';
 
@@ -29,14 +31,11 @@ const PROGRAM = [
   command(Op.STOP),
 ];
 
-/**
- * What must work alike on every link. There are two modules, at addresses 1 and 3; `second` holds
- * simulator options for the latter.
- */
+/** What must work alike on every link. There are two modules, at addresses 1 and 3. */
 export function describeConformance(
   name: string,
   connect: (line: SimulatedLine) => Promise<Rig>,
-  second: { replyId?: number; ascii?: boolean; echo?: 'line' | 'none' } = {},
+  { both = {}, second = {} }: { both?: ModuleOptions; second?: ModuleOptions } = {},
 ) {
   describe(`conformance: ${name}`, () => {
     let line, rig, host, x, y, moduleX, moduleY;
@@ -45,8 +44,8 @@ export function describeConformance(
 
     beforeEach(async () => {
       line = new SimulatedLine({ clock: systemClock });
-      moduleX = line.add(1);
-      moduleY = line.add(3, second);
+      moduleX = line.add(1, both);
+      moduleY = line.add(3, { ...both, ...second });
       rig = await connect(line);
       host = new Host({ link: rig.link, timeoutMs: TIMEOUT_MS });
       x = host.axis({ ...AXIS, address: 1 });
@@ -148,6 +147,18 @@ export function describeConformance(
         [modules.map(({ model }) => model), await text],
         isAscii() ? [[undefined], 'TMCL_UNSUPPORTED'] : [['TMCM-1140'], '1140V146'],
       );
+    });
+
+    it('restarts a module where the link can, and sets it up again', async () => {
+      await x.move(0.25);
+      const restart = sendCommand(x, command(Control.restart, 0, 0, 1234));
+      if (isAscii()) {
+        await assert.rejects(restart, { code: 'TMCL_UNSUPPORTED' });
+        return;
+      }
+      await restart;
+      assert.equal(await x.position(), 0);
+      assert.deepEqual(await x.move(0.125), { outcome: 'done', value: 0.125 });
     });
 
     it('moves two modules at once', async () => {

@@ -160,5 +160,5 @@ mocha.suite.emit('pre-require', globalThis, __filename, mocha);
 before(addInterface);
 after(() => ip('delete', NAME));
 describe('SocketCAN', describeInterface);
-describeConformance('SocketCAN', rig, { replyId: 0x103 });
+describeConformance('SocketCAN', rig, { second: { replyId: 0x103 } });
 mocha.run((failures) => process.exit(failures > 0 ? 1 : 0));
