@@ -128,7 +128,7 @@ describe('the editor', () => {
 
   it('lists the serial ports, and takes one that is picked', async () => {
     await show(flow(BUS, AXIS));
-    const json = [{ path: '/dev/ttyS0' }, { path: 'COM7', description: MARKUP, trinamic: true }];
+    const json = [{ path: 'COM7', device: 'COM7', manufacturer: MARKUP, trinamic: true }];
     await editor.page.route('**/admin/tmcl/ports', (route) => route.fulfill({ json }));
     await editor.edit('bus');
     await editor.fill({ transport: 'serial' });

@@ -1,11 +1,16 @@
 import { text } from './text';
 
 /** Calls one of our admin routes. Only through jQuery does a request get its root and token. */
-export function callAdmin<Reply>(method: 'GET' | 'POST', route: string): Promise<Reply> {
+export function callAdmin<Reply>(
+  method: 'GET' | 'POST',
+  route: string,
+  body: object = {},
+): Promise<Reply> {
   return new Promise((resolve, reject) => {
     void $.ajax({
       method,
       url: `tmcl/${route}`,
+      ...(method === 'POST' && { contentType: 'application/json', data: JSON.stringify(body) }),
       dataType: 'json',
       success: resolve,
       error: (response) => reject(new AdminError(response)),

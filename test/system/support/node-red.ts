@@ -22,6 +22,7 @@ export interface NodeRedOptions {
 }
 
 const WAIT_MS = 30_000;
+const RECHECK_MS = 20;
 
 /**
  * Makes a flow of bare nodes. It puts them on a tab, wires the outputs of those without `wires`
@@ -188,18 +189,19 @@ export class NodeRed {
     await exited;
   }
 
-  /** Asks `probe` again after everything that is collected, until it gives something. */
+  /** Asks `probe` after everything that is collected, and now and then, until it gives something. */
   async until<T>(what: string, probe: () => T | undefined | null | false): Promise<T> {
-    const signal = AbortSignal.timeout(WAIT_MS);
+    const deadline = Date.now() + WAIT_MS;
     for (;;) {
       const found = probe();
       if (found) return found;
-      if (this.failure ?? signal.aborted) {
+      if (this.failure ?? Date.now() > deadline) {
         const errors = this.errors.map(({ id, msg }) => `${id}: ${msg.error.message}`);
         const headline = `${this.failure ?? 'Timed out'} while waiting for ${what}`;
         throw new Error([headline, ...errors, this.log].join('\n'));
       }
-      await once(this.changes, 'change', { signal }).catch(() => undefined);
+      const soon = AbortSignal.timeout(RECHECK_MS);
+      await once(this.changes, 'change', { signal: soon }).catch(() => undefined);
     }
   }
 

@@ -1,4 +1,5 @@
 import { FIRMWARES, SIMULATED_MODELS, STAGES } from '../../../lib/simulator/profile';
+import type { SerialPortInfo } from '../../../lib/transport/list-serial-ports';
 import { callAdmin } from '../../shared/admin';
 import { text } from '../../shared/text';
 import type { Field } from '../field';
@@ -7,28 +8,22 @@ import { Picker, type Suggestion } from '../fields/picker';
 import type { Form } from '../form';
 import { asText } from '../settings';
 
-interface SerialPort {
-  readonly path: string;
-  readonly description?: string;
-  readonly trinamic?: boolean;
-}
-
 const CAN_BIT_RATES = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 1_000_000];
+
+const WAIT = { unit: 'ms', whole: true, min: 1, max: 60_000 };
 
 const simulator = { transport: ['simulator'] };
 const serialPort = { transport: ['serial', 'slcan'] };
 const tcp = { transport: ['tcp'] };
 
 async function listPorts(): Promise<Suggestion[]> {
-  const ports = await callAdmin<SerialPort[]>('GET', 'ports');
+  const ports = await callAdmin<SerialPortInfo[]>('GET', 'ports');
   if (ports.length === 0) throw new Error(text('bus.noPorts'));
-  return ports
-    .toSorted((a, b) => Number(b.trinamic ?? false) - Number(a.trinamic ?? false))
-    .map(({ path, description, trinamic }) => ({
-      value: path,
-      aside: trinamic ? 'Trinamic' : '',
-      details: description ? [description] : [],
-    }));
+  return ports.map(({ path, device, manufacturer, trinamic }) => ({
+    value: path,
+    aside: trinamic ? 'Trinamic' : '',
+    details: [manufacturer ?? '', device === path ? '' : device].filter(Boolean),
+  }));
 }
 
 const path: Field = {
@@ -90,9 +85,9 @@ export const bus: Form = {
       icon: 'exchange',
       when: { transport: ['simulator', 'serial', 'tcp'] },
     }),
-    numberField('timeout', { icon: 'hourglass-half', unit: 'ms', positive: true }),
-    numberField('retries', { icon: 'repeat', default: '2', whole: true, min: 0 }),
-    numberField('pollInterval', { icon: 'clock-o', unit: 'ms', default: '20', positive: true }),
+    numberField('timeout', { icon: 'hourglass-half', ...WAIT }),
+    numberField('retries', { icon: 'repeat', default: '2', whole: true, min: 0, max: 20 }),
+    numberField('pollInterval', { icon: 'clock-o', default: '20', ...WAIT }),
   ],
   label(settings) {
     const { transport, host, port } = settings;

@@ -76,7 +76,7 @@ export const monitor: Form = {
   fields: [
     NAME,
     AXIS,
-    numberField('interval', { icon: 'clock-o', unit: 'ms', default: '250', positive: true }),
+    numberField('interval', { icon: 'clock-o', unit: 'ms', default: '250', min: 1 }),
     checkboxField('onChange', false),
     values,
   ],

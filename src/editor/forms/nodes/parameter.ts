@@ -89,7 +89,7 @@ const value = typedField('value', {
   literals: ['num', 'str', 'json'],
 });
 
-const hazardous = checkboxField('allowHazardous', false, { when: { action: ['set', 'apply'] } });
+const hazardous = checkboxField('allowHazardous', false, { when: { action: ['set'] } });
 
 export const parameter: Form = {
   node: 'parameter',

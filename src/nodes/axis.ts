@@ -1,0 +1,13 @@
+import type { NodeAPI } from 'node-red';
+import { deployedAxes } from './shared/deployed';
+import { DeployedAxis } from './shared/deployed-axis';
+import { registerConfigNode } from './shared/register';
+
+export = (RED: NodeAPI): void => {
+  registerConfigNode(
+    RED,
+    'tmcl-axis',
+    deployedAxes,
+    (node, settings) => new DeployedAxis(node, settings),
+  );
+};

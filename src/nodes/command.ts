@@ -1,0 +1,48 @@
+import { TmclError } from '../lib/errors';
+import { parseCommand } from '../lib/language/parse-command';
+import type { Axis } from '../lib/motion/axis';
+import { type CommandResult, readyIfPossible, sendCommand } from '../lib/motion/send-command';
+import { command } from '../lib/protocol/command';
+import { Control, RESET_KEY } from '../lib/protocol/instructions';
+import { formatCommand } from '../lib/protocol/mnemonic';
+import { actionNode, type Result } from './shared/action-node';
+import { figure, word } from './shared/status';
+import { PAYLOAD } from './shared/typed-input';
+
+function resultOf({ value, text, stored, status }: CommandResult): Result {
+  const payload = text ?? (stored ? formatCommand(stored) : value);
+  return { payload, details: { status }, look: figure(String(payload)) };
+}
+
+async function version(axis: Axis): Promise<Result> {
+  await readyIfPossible(axis);
+  const { module } = axis;
+  // What is remembered of the module holds only if it has not been swapped or updated since.
+  await module.checkRestart();
+  await module.ready();
+  const [model, firmware] = [module.model.name, module.identity?.version?.firmware];
+  if (!firmware)
+    throw new TmclError('TMCL_UNSUPPORTED', `${module.where} does not tell its version.`);
+  const payload = `${model} V${firmware}`;
+  return { payload, details: { model, firmware }, look: figure(payload) };
+}
+
+export = actionNode('tmcl-command', (settings, { axis }) => {
+  const action = settings.choice('action', ['send', 'version', 'restart', 'factoryReset']);
+  const allowHazardous = settings.flag('allowHazardous', false);
+  if (action === 'version') return { handle: () => version(axis) };
+  if (action === 'send') {
+    return {
+      inputs: { command: PAYLOAD },
+      handle: (values, call) =>
+        sendCommand(axis, parseCommand(values.command), { ...call, allowHazardous }).then(resultOf),
+    };
+  }
+  return {
+    async handle(_, call) {
+      const reset = command(Control[action], 0, 0, RESET_KEY);
+      const result = await sendCommand(axis, reset, { ...call, allowHazardous });
+      return { ...resultOf(result), look: word('done', 'green') };
+    },
+  };
+});

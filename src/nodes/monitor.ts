@@ -1,0 +1,46 @@
+import { isBlank } from '../lib/numbers';
+import { monitor, type Snapshot } from '../lib/parameters/monitor';
+import { eventNode } from './shared/event-node';
+import { invalidSetting, type Settings } from './shared/settings';
+import { amount, figure, type Look, word } from './shared/status';
+
+const DEFAULT_VALUES = ['position', 'velocity', 'state'];
+const DEFAULT_INTERVAL_MS = 250;
+
+function valuesOf(settings: Settings): string[] {
+  const values = settings.list('values') ?? [];
+  return (values.length > 0 ? values : DEFAULT_VALUES).map((value) => {
+    if (typeof value === 'number' || (typeof value === 'string' && !isBlank(value))) {
+      return String(value).trim();
+    }
+    throw invalidSetting('values', 'a list of names or numbers', value);
+  });
+}
+
+function lookOf(name: string, value: Snapshot[string] | undefined, unit: string | undefined): Look {
+  if (typeof value === 'number') return figure(unit ? amount(value, unit) : `${name} = ${value}`);
+  return word(`state.${value ?? 'offline'}`, 'green');
+}
+
+export = eventNode('tmcl-monitor', (settings, to, emit) => {
+  const { positionUnit, velocityUnit } = to.axis.scale;
+  const values = valuesOf(settings);
+  const onChange = settings.flag('onChange', false);
+  const [shown = ''] = values;
+  const units = new Map([
+    ['position', positionUnit],
+    ['encoder', positionUnit],
+    ['velocity', velocityUnit],
+  ]);
+  let last: Snapshot | undefined;
+  return monitor(to.axis, {
+    values,
+    intervalMs: settings.number('interval', { min: 1 }) ?? DEFAULT_INTERVAL_MS,
+    onSnapshot(snapshot) {
+      if (onChange && values.every((name) => snapshot[name] === last?.[name])) return;
+      last = { ...snapshot };
+      emit({ payload: snapshot, look: lookOf(shown, snapshot[shown], units.get(shown)) });
+    },
+    onError: (error) => to.report(error),
+  });
+});

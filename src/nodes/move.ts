@@ -1,0 +1,30 @@
+import { MOVE_MODES } from '../lib/motion/plans/move';
+import { toNumber } from '../lib/numbers';
+import { actionNode } from './shared/action-node';
+import { MotionFollower } from './shared/motion-follower';
+import { optionalNumber, withOwnValues } from './shared/motion-values';
+import { OPTIONAL, PAYLOAD } from './shared/typed-input';
+
+export = actionNode('tmcl-move', (settings, to) => {
+  const { axis } = to;
+  const follower = new MotionFollower(to);
+  const options = {
+    mode: settings.choice('mode', MOVE_MODES),
+    wait: settings.flag('wait', true),
+    whenBusy: settings.choice('whenBusy', ['replace', 'queue']),
+    timeoutMs: settings.durationMs('timeout'),
+  };
+  return {
+    inputs: { position: PAYLOAD, velocity: OPTIONAL, acceleration: OPTIONAL },
+    handle(values, call) {
+      const { position, velocity, acceleration } = withOwnValues(values, 'position');
+      const motion = axis.move(toNumber(position, 'position'), {
+        ...options,
+        ...call,
+        velocity: optionalNumber(velocity, 'velocity'),
+        acceleration: optionalNumber(acceleration, 'acceleration'),
+      });
+      return follower.follow(motion, (arrived) => ({ unit: axis.scale.positionUnit, arrived }));
+    },
+  };
+});

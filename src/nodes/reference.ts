@@ -1,0 +1,41 @@
+import type { ReferenceOptions } from '../lib/motion/axis';
+import { DIRECTIONS, REFERENCE_METHODS } from '../lib/motion/plans/reference';
+import { toNumber } from '../lib/numbers';
+import { actionNode } from './shared/action-node';
+import { MotionFollower } from './shared/motion-follower';
+import type { Settings } from './shared/settings';
+
+/** Only the settings that apply, since the form keeps the others out of sight. */
+function searchOptions(settings: Settings): ReferenceOptions {
+  const method = settings.choice('method', REFERENCE_METHODS);
+  if (method === 'set') return { method };
+  const search = {
+    method,
+    searchVelocity: settings.number('searchVelocity'),
+    timeoutMs: settings.durationMs('timeout'),
+  };
+  return method === 'switch'
+    ? {
+        ...search,
+        searchMode: settings.number('searchMode'),
+        switchVelocity: settings.number('switchVelocity'),
+      }
+    : {
+        ...search,
+        direction: settings.choice('direction', DIRECTIONS),
+        stallThreshold: settings.number('stallThreshold'),
+      };
+}
+
+export = actionNode('tmcl-reference', (settings, to) => {
+  const { axis } = to;
+  const options = searchOptions(settings);
+  const follower = new MotionFollower(to);
+  return {
+    inputs: { offset: { defaultType: 'num', defaultValue: '0' } },
+    handle({ offset }, call) {
+      const motion = axis.reference({ ...options, ...call, offset: toNumber(offset, 'offset') });
+      return follower.follow(motion, () => ({ unit: axis.scale.positionUnit }));
+    },
+  };
+});

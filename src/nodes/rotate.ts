@@ -1,0 +1,30 @@
+import { toNumber } from '../lib/numbers';
+import { actionNode } from './shared/action-node';
+import { MotionFollower } from './shared/motion-follower';
+import { optionalNumber, withOwnValues } from './shared/motion-values';
+import { amount } from './shared/status';
+import { OPTIONAL, PAYLOAD } from './shared/typed-input';
+
+export = actionNode('tmcl-rotate', (settings, to) => {
+  const { axis } = to;
+  const { scale, motor } = axis;
+  const wait = settings.flag('wait', false);
+  const follower = new MotionFollower(to, () => {
+    const { last } = motor.drive.tracker;
+    return last && scale.knowsSpeeds && scale.knowsPositions
+      ? amount(scale.toVelocity(last.velocity), scale.velocityUnit)
+      : undefined;
+  });
+  return {
+    inputs: { velocity: PAYLOAD, acceleration: OPTIONAL },
+    handle(values, call) {
+      const { velocity, acceleration } = withOwnValues(values, 'velocity');
+      const motion = axis.rotate(toNumber(velocity, 'velocity'), {
+        ...call,
+        wait,
+        acceleration: optionalNumber(acceleration, 'acceleration'),
+      });
+      return follower.follow(motion, () => ({ unit: scale.velocityUnit }));
+    },
+  };
+});

@@ -1,0 +1,39 @@
+import { isOutage } from '../../lib/errors';
+import type { Axis } from '../../lib/motion/axis';
+import { Signal } from '../../lib/signal';
+import { ignore } from '../../lib/single-flight';
+
+export type ConditionName = 'connecting' | 'connected' | 'disconnected' | 'silent' | 'notSetUp';
+
+/** Whether an axis can be used, and if not, which step on the way to its motor has failed. */
+export class Condition {
+  readonly changed = new Signal<ConditionName>();
+  name: ConditionName = 'connecting';
+
+  constructor(private readonly axis: Axis) {
+    const { bus, station } = axis.module;
+    for (const signal of [bus.connection.changed, station.presence.changed, axis.setUpChanged]) {
+      axis.life.onEnd(signal.on(() => this.update()));
+    }
+  }
+
+  update(): void {
+    const name = this.assess();
+    if (name === this.name || this.axis.life.reason) return;
+    this.name = name;
+    this.changed.emit(name);
+  }
+
+  private assess(): ConditionName {
+    const { axis } = this;
+    const { bus, station } = axis.module;
+    if ('error' in bus.connection.state) return 'disconnected';
+    if (station.presence.state === 'offline') return 'silent';
+    if (axis.setUpError && !isOutage(axis.setUpError)) return 'notSetUp';
+    if (station.presence.state === 'unknown') return 'connecting';
+    if (axis.isReady || this.name === 'connected') return 'connected';
+    // A failure comes back through `setUpChanged`.
+    axis.ready().then(() => this.update(), ignore);
+    return 'connecting';
+  }
+}

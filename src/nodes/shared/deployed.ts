@@ -1,0 +1,41 @@
+import { TmclError } from '../../lib/errors';
+import type { Site } from '../../lib/site';
+import type { DeployedAxis } from './deployed-axis';
+
+/** The running config nodes of one type, by id. One with a bad setting is here as its error. */
+export class Registry<T extends object> {
+  private readonly entries = new Map<string, T | Error>();
+
+  constructor(private readonly kind: string) {}
+
+  set(id: string, entry: T | Error): void {
+    this.entries.set(id, entry);
+  }
+
+  delete(id: string): void {
+    this.entries.delete(id);
+  }
+
+  find(id: string): T | undefined {
+    const entry = this.entries.get(id);
+    return entry instanceof Error ? undefined : entry;
+  }
+
+  all(): T[] {
+    return [...this.entries.keys()].flatMap((id) => this.find(id) ?? []);
+  }
+
+  /** For the node whose setting this id is. */
+  require(id = ''): T {
+    const entry = this.entries.get(id);
+    if (entry instanceof Error) throw entry;
+    if (entry) return entry;
+    const problem = id
+      ? `The chosen ${this.kind} is disabled or gone`
+      : `No ${this.kind} is chosen`;
+    throw new TmclError('TMCL_INVALID_CONFIG', `${problem}. Choose one in the form, and deploy.`);
+  }
+}
+
+export const deployedBuses = new Registry<Site>('bus');
+export const deployedAxes = new Registry<DeployedAxis>('axis');
