@@ -12,14 +12,15 @@ const LAYERS = {
   simulator: ['protocol', 'models', 'transport'],
   bus: ['protocol', 'transport'],
   diagnosis: ['protocol', 'models', 'transport', 'bus', 'motion'],
-  motion: ['protocol', 'models', 'transport', 'bus'],
+  motion: ['protocol', 'models', 'language', 'transport', 'bus'],
   parameters: ['protocol', 'models', 'language', 'bus', 'motion'],
   io: ['protocol', 'models', 'bus', 'motion'],
   program: ['protocol', 'models', 'language', 'bus', 'motion'],
+  commissioning: ['protocol', 'models', 'bus', 'motion', 'parameters', 'io'],
 };
 
 const OUTSIDE_THE_LIBRARY = {
-  group: ['node-red', '@node-red/*', '**/nodes/**', '**/editor/**', '**/cli/**'],
+  group: ['node-red', '@node-red/*', '**/nodes/**', '**/sidebar/**', '**/editor/**', '**/cli/**'],
   message: 'src/lib knows nothing of Node-RED, the editor or the command line.',
 };
 
