@@ -39,7 +39,7 @@ for (const serialIo of ['poller', 'portable']) {
     function newHost(path) {
       const link = createLink({ transport: 'serial', path, serialIo }, systemClock);
       // Many tries, so that a busy machine's own time-outs fail nothing.
-      hosts.push(new Host({ link, timeoutMs: 150, retries: 50 }));
+      hosts.push(new Host({ link, timeoutMs: 400, retries: 50 }));
       return hosts.at(-1);
     }
 
