@@ -48,7 +48,8 @@ export class MotionFollower {
   private refresh(): void {
     if (!this.isFollowing) return;
     const { to } = this;
-    this.isFollowing = this.waiting > 0 || (to.deployed.mover === to && to.axis.motor.isBusy);
+    const { isBusy, fault } = to.axis.motor;
+    this.isFollowing = this.waiting > 0 || (to.deployed.mover === to && isBusy && !fault);
     to.show(this.look());
   }
 

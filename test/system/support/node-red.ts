@@ -122,7 +122,12 @@ export class NodeRed {
 
   /** Hands a node a message. For an inject node, that is a press of its button. */
   inject(id: string, msg: Message = {}): void {
-    this.process.send({ kind: 'inject', id, msg });
+    this.injectAtOnce([[id, msg]]);
+  }
+
+  /** Hands over all messages in one turn of Node-RED's event loop. */
+  injectAtOnce(messages: [id: string, msg: Message][]): void {
+    this.process.send({ kind: 'inject', messages });
   }
 
   /** Takes the oldest message from a node's output; the first output is 0. */
@@ -166,6 +171,7 @@ export class NodeRed {
     return fetch(this.url + route, {
       method: body === undefined ? 'GET' : 'POST',
       headers: {
+        accept: 'application/json',
         'content-type': 'application/json',
         ...(token && { authorization: `Bearer ${token}` }),
       },

@@ -20,10 +20,12 @@ module.exports = function attachProbe(RED) {
   const orders = {
     deploy: ({ flows, type }) =>
       RED.runtime.flows.setFlows({ flows: { flows }, deploymentType: type }),
-    inject({ id, msg }) {
-      const node = RED.nodes.getNode(id);
-      if (!node) throw new Error(`No node with the id "${id}" is running`);
-      node.receive(msg);
+    inject({ messages }) {
+      for (const [id, msg] of messages) {
+        const node = RED.nodes.getNode(id);
+        if (!node) throw new Error(`No node with the id "${id}" is running`);
+        node.receive({ ...msg });
+      }
     },
   };
   process.on('message', async (order) => {
