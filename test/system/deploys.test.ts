@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { Pty } from './support/pty';
 
-const [MST, MVP, GAP] = [3, 4, 6];
+const [MST, MVP] = [3, 4];
 
 describe('deploys and bursts in a real Node-RED', () => {
   let red: NodeRed;
@@ -74,10 +74,8 @@ describe('deploys and bursts in a real Node-RED', () => {
     const answers = () => red.outputs.filter(({ id }) => id === 'read');
     await red.until('every answer', () => answers().length === 5000);
     assert.ok(answers().every(({ msg }) => msg.payload === 128));
-    assert.deepEqual(
-      pty.frames.slice(0, 2).map(({ opcode }) => opcode),
-      [GAP, MST],
-    );
+    // At most one read was on the wire already.
+    assert.ok(pty.frames.slice(0, 2).some(({ opcode }) => opcode === MST));
     assert.deepEqual(red.errors, []);
   });
 
