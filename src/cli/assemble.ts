@@ -2,11 +2,12 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { assemble as assembleSource, type IncludeReader } from '../lib/language/assembler';
 import { encodeProgram, isProgramBinary } from '../lib/language/binary-file';
-import { formatDiagnostic, quote } from '../lib/language/diagnostics';
+import { formatDiagnostic } from '../lib/language/diagnostics';
 import { unconfinedIncludes } from '../lib/language/include-folder';
 import { decodeSource } from '../lib/language/source-text';
 import { findModel, MODELS } from '../lib/models/catalogue';
 import type { Model } from '../lib/models/model';
+import { quote } from '../lib/numbers';
 import { readInput, theOneFile, writeOutput } from './files';
 import { Exit, UsageError } from './usage';
 

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../lib/errors';
-import { quote } from '../lib/language/diagnostics';
 import { didYouMean } from '../lib/language/suggestion';
+import { quote } from '../lib/numbers';
 import { Exit, isUsageError, UsageError } from './usage';
 
 interface SubCommand {

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus/bus';
 import { command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
-import { AP, GP } from '../protocol/parameter-numbers';
+import { ALL_PORTS, AnalogPort, AP, GP, PortBank } from '../protocol/parameter-numbers';
 import type { Reader } from './reader';
 import { readBinaryVersion, readTextVersion } from './version';
 
@@ -19,10 +19,6 @@ export interface Assumption {
 
 const NOT_OFFERED: Finding = { holds: undefined, seen: 'not offered' };
 const UNUSED_AXIS_PARAMETER = 99;
-const ALL_PORTS = 255;
-const ANALOG_BANK = 1;
-const SUPPLY_PORT = 8;
-const TEMPERATURE_PORT = 9;
 const TICK_SAMPLE_MS = 300;
 
 function finding(value: number | undefined, holds: (value: number) => boolean): Finding {
@@ -93,7 +89,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
     text: 'The supply reads in 0.1 V, and is between 9 and 51 V',
     check: async (reader) =>
       finding(
-        await reader.value(command(Op.GIO, SUPPLY_PORT, ANALOG_BANK)),
+        await reader.value(command(Op.GIO, AnalogPort.supply, PortBank.analog)),
         (value) => value >= 90 && value <= 510,
       ),
   },
@@ -101,7 +97,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
     text: 'The temperature reads in degrees Celsius',
     check: async (reader) =>
       finding(
-        await reader.value(command(Op.GIO, TEMPERATURE_PORT, ANALOG_BANK)),
+        await reader.value(command(Op.GIO, AnalogPort.temperature, PortBank.analog)),
         (value) => value >= -40 && value <= 125,
       ),
   },

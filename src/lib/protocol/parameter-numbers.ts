@@ -116,6 +116,12 @@ export const IP = {
 
 export const Bank = { settings: 0, variables: 2, interrupts: 3 } as const;
 
+/** The banks of GIO and SIO. */
+export const PortBank = { inputs: 0, analog: 1, outputs: 2 } as const;
+export const AnalogPort = { input: 0, supply: 8, temperature: 9 } as const;
+/** All digital ports of a bank, as bits. */
+export const ALL_PORTS = 255;
+
 /** Values of `AP.rampMode`. */
 export const RampMode = { position: 0, softPosition: 1, velocity: 2 } as const;
 

@@ -1,9 +1,6 @@
+import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
 import type { Hardware } from './hardware';
 import { BAD_TYPE, BAD_VALUE, DONE, type Outcome, reading } from './outcome';
-
-const PortBank = { digital: 0, analog: 1, outputs: 2 } as const;
-const AnalogPort = { input: 0, supply: 8, temperature: 9 } as const;
-const ALL_PORTS = 255;
 
 /** GIO and SIO. */
 export class Ports {
@@ -16,7 +13,7 @@ export class Ports {
   read(port: number, bank: number): Outcome {
     const { pins, profile } = this.hardware;
     switch (bank) {
-      case PortBank.digital:
+      case PortBank.inputs:
         return readBits(pins.inputs, profile.inputs, port);
       case PortBank.outputs:
         return port === ALL_PORTS ? BAD_TYPE : readBits(this.outputs, this.outputCount, port);
@@ -30,7 +27,7 @@ export class Ports {
   }
 
   write(port: number, bank: number, value: number, accumulator: number): Outcome {
-    if (bank === PortBank.digital) {
+    if (bank === PortBank.inputs) {
       if (port !== 0) return BAD_TYPE;
       this.pullUps = value !== 0;
     } else if (bank !== PortBank.outputs) {
