@@ -5,11 +5,7 @@ import { type Rate, rateOf } from '../support/rate';
 import { offer } from '../support/remote';
 
 const load = createRequire(`${process.argv[2]}/`);
-const { Host } = load('./dist/lib/host.js') as typeof import('../../src/lib/host');
-const { systemClock } = load('./dist/lib/clock.js') as typeof import('../../src/lib/clock');
-const { createLink } = load(
-  './dist/lib/transport/create-link.js',
-) as typeof import('../../src/lib/transport/create-link');
+const { createBus } = load('./') as typeof import('../../src');
 const { SerialPort } = load('serialport') as typeof import('serialport');
 
 const READ_POSITION = Buffer.from('010601000000000008', 'hex');
@@ -23,11 +19,9 @@ async function oneAfterAnother(count: number, read: () => Promise<unknown>): Pro
 
 const tasks = {
   async reads(path: string, count: number, serialIo: 'poller' | 'portable'): Promise<Rate> {
-    const host = new Host({
-      link: createLink({ transport: 'serial', path, serialIo }, systemClock),
-    });
-    const axis = host.axis();
-    return oneAfterAnother(count, () => axis.position()).finally(() => host.close());
+    const bus = createBus({ transport: 'serial', path, serialIo });
+    const axis = bus.axis();
+    return oneAfterAnother(count, () => axis.get('actualPosition')).finally(() => bus.close());
   },
 
   async streamReads(path: string, count: number): Promise<Rate> {
