@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { deployedAxes } from './shared/deployed';
+import { deployedAxes, deployedBuses } from './shared/deployed';
 import { DeployedAxis } from './shared/deployed-axis';
 import { registerConfigNode } from './shared/register';
 
@@ -8,6 +8,7 @@ export = (RED: NodeAPI): void => {
     RED,
     'tmcl-axis',
     deployedAxes,
-    (node, settings) => new DeployedAxis(node, settings),
+    (node, settings) =>
+      new DeployedAxis(node, deployedBuses.require(settings.text('bus')), settings),
   );
 };

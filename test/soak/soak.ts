@@ -66,25 +66,29 @@ function countListeners(userDir: string): () => number {
   };
 }
 
-async function sendBatch(bus: string): Promise<void> {
-  let left = BATCH;
-  await new Promise<void>((resolve) => {
+/** Resolves when each of the messages has ended, with an error only where that is the plan. */
+async function send(messages: [id: string, payload: number][]): Promise<void> {
+  let left = messages.length;
+  await new Promise<void>((resolve, reject) => {
     RED.hooks.add('onComplete.soak', ({ error, node }) => {
-      assert.equal(error?.code, node.id.endsWith('refused') ? 'TMCL_INVALID_INPUT' : undefined);
+      if (node.id === 'errors') return;
+      if (!!error !== node.id.endsWith('refused')) reject(error ?? new Error('Not refused'));
       if (--left === 0) resolve();
     });
-    for (let index = 0; index < BATCH; index++) {
-      RED.nodes
-        .getNode(`${bus} ${ACTIONS[index % ACTIONS.length]}`)
-        .receive({ payload: 100 + index });
-    }
+    for (const [id, payload] of messages) RED.nodes.getNode(id).receive({ payload });
   });
   RED.hooks.remove('onComplete.soak');
-  await new Promise((resolve) => {
-    RED.hooks.add('onComplete.soak', (event) => resolve(event));
-    RED.nodes.getNode(`${bus} move`).receive({ payload: 0 });
-  });
-  RED.hooks.remove('onComplete.soak');
+}
+
+/** Stops cut most motions of a batch short, so it ends with a move that arrives. */
+async function sendBatch(bus: string, target: number): Promise<void> {
+  await send(
+    Array.from({ length: BATCH - 1 }, (_, index) => [
+      `${bus} ${ACTIONS[index % ACTIONS.length]}`,
+      100 + index,
+    ]),
+  );
+  await send([[`${bus} move`, target]]);
 }
 
 async function main(): Promise<void> {
@@ -109,7 +113,7 @@ async function main(): Promise<void> {
       RED.runtime.flows.setFlows({ flows, deploymentType: 'nodes' }),
     ]);
     for (let batch = 0; batch < BATCHES; batch++) {
-      await sendBatch(batch % 10 === 0 ? 'serial' : 'simulated');
+      await sendBatch(batch % 10 === 0 ? 'serial' : 'simulated', batch);
       pty.received.length = 0;
     }
     await pause(500);

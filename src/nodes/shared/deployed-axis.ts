@@ -6,7 +6,6 @@ import type { SimulatedModule } from '../../lib/simulator/module';
 import type { Site } from '../../lib/site';
 import { axisOptions } from './axis-settings';
 import { Condition, type ConditionName } from './condition';
-import { deployedBuses } from './deployed';
 import type { Settings } from './settings';
 
 /** A node that points at an axis. */
@@ -21,7 +20,6 @@ export class DeployedAxis {
   readonly id: string;
   /** Its id, if it has none. */
   readonly name: string;
-  readonly site: Site;
   readonly axis: Axis;
   readonly simulated: SimulatedModule | undefined;
   /** The node behind the present motion. */
@@ -32,11 +30,11 @@ export class DeployedAxis {
 
   constructor(
     private readonly node: Node,
+    readonly site: Site,
     settings: Settings,
   ) {
     this.id = node.id;
     this.name = settings.text('name') ?? node.id;
-    this.site = deployedBuses.require(settings.text('bus'));
     this.axis = this.site.axis(axisOptions(settings));
     const { config, motor, life } = this.axis;
     this.simulated = this.site.simulator?.find(config.address);
