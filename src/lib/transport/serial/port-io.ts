@@ -40,10 +40,17 @@ export function startPollerIo(port: Port, { life, onData, onError }: PortEvents)
         return;
       }
     }
-    poller.once('readable', onReadable);
-    if (length > 0) onData(buffer.subarray(0, length));
+    try {
+      if (length > 0) onData(buffer.subarray(0, length));
+    } finally {
+      // Last, so that the next request is on its way during these system calls.
+      awaitData();
+    }
   };
-  poller.once('readable', onReadable);
+  const awaitData = (): void => {
+    if (!life.reason) poller.once('readable', onReadable);
+  };
+  awaitData();
 
   return (bytes) => {
     try {
