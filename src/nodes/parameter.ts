@@ -24,11 +24,10 @@ const WITHOUT_VALUE = {
   capture: captureCoordinate,
 };
 
-function resultOf({ parameter, value, ...physical }: Reading): Result {
-  const { scaled, unit } = physical;
+function resultOf({ parameter, value, scaled, unit }: Reading): Result {
   return {
     payload: value,
-    details: { parameter: parameter.name, ...physical },
+    details: { parameter: parameter.name, ...(unit && { scaled, unit }) },
     look: figure(scaled === undefined ? String(value) : amount(scaled, unit)),
   };
 }

@@ -47,7 +47,7 @@ export const axis: Form = {
     }),
     numberField('acceleration', { icon: 'line-chart', unit: accelerationUnit, positive: true }),
     numberField('runCurrent', { icon: 'bolt', unit: 'A RMS', positive: true }),
-    numberField('standbyCurrent', { icon: 'pause', unit: 'A RMS', min: 0 }),
+    numberField('standbyCurrent', { icon: 'pause', unit: 'A RMS', positive: true }),
     numberField('minPosition', { icon: 'long-arrow-left', unit: positionUnit }),
     numberField('maxPosition', {
       icon: 'long-arrow-right',
