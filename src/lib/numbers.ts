@@ -2,24 +2,28 @@ import { type ErrorCode, TmclError } from './errors';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const LONGEST_NUMBER = 64;
-const LONGEST_QUOTE = 40;
+const LONGEST_QUOTE = 60;
 
 export function isBlank(value: unknown): boolean {
   return value === undefined || (typeof value === 'string' && value.trim() === '');
 }
 
-/** A short, one-line picture of a user's value for an error text. */
+/** A user's value for an error text: short, and free of characters that a terminal would obey. */
 export function quote(value: unknown): string {
   if (value === undefined) return 'nothing';
   if (typeof value === 'string') {
-    return JSON.stringify(
-      value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value,
-    );
+    const shown = value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value;
+    return `"${shown.replace(/\p{C}/gu, codePoint)}"`;
   }
-  if (typeof value === 'number' || typeof value === 'boolean' || value === null)
+  if (typeof value === 'number' || typeof value === 'boolean' || value === null) {
     return String(value);
+  }
   if (Array.isArray(value)) return 'an array';
-  return value instanceof Uint8Array ? 'a buffer' : `a value of type ${typeof value}`;
+  return ArrayBuffer.isView(value) ? 'a buffer' : `a value of type ${typeof value}`;
+}
+
+function codePoint(character: string): string {
+  return `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
 /** A finite number, or decimal text that is nothing but one. Nothing else is read as a number. */

@@ -42,14 +42,6 @@ export function formatDiagnostic({ severity, file, line, column, message }: Diag
   return `${file}:${line}:${column}: ${severity === 'warning' ? 'warning: ' : ''}${message}`;
 }
 
-/** A user's text for a message: short, and free of characters that a terminal would obey. */
-export function quote(text: string): string {
-  const shown = text.length > 60 ? `${text.slice(0, 60)}...` : text;
-  const codePoint = (character: string): string =>
-    `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
-  return `"${shown.replace(/\p{C}/gu, codePoint)}"`;
-}
-
 /** Collects diagnostics in the order in which they are found, up to the limit. */
 export class Report {
   readonly diagnostics: Diagnostic[] = [];

@@ -1,15 +1,11 @@
-import { FieldRangeError, quote, SourceError } from './diagnostics';
+import { quote, roundEvenly } from '../numbers';
+import { FieldRangeError, SourceError } from './diagnostics';
 import { Limit } from './limits';
 import { didYouMean } from './suggestion';
 import { type Token, unexpected } from './tokens';
 
 /** Gives the value of a name that stands `depth` levels down, or throws a SourceError. */
 export type Resolver = (name: Token, depth: number) => number;
-
-/** Halves go away from zero, so that a move and its opposite have the same length. */
-export function round(value: number): number {
-  return Math.sign(value) * Math.round(Math.abs(value));
-}
 
 const FUNCTIONS = new Map<string, (value: number) => number>([
   ['SIN', Math.sin],
@@ -24,7 +20,7 @@ const FUNCTIONS = new Map<string, (value: number) => number>([
   ['SQRT', Math.sqrt],
   ['ABS', Math.abs],
   ['INT', Math.trunc],
-  ['ROUND', round],
+  ['ROUND', roundEvenly],
   ['SIGN', Math.sign],
   ['DEG', (radians) => (radians * 180) / Math.PI],
   ['RAD', (degrees) => (degrees * Math.PI) / 180],

@@ -11,7 +11,14 @@ import {
   type NamedInstruction,
   Op,
 } from '../protocol/instructions';
-import { AP, Bank, COORDINATE_EEPROM, LAST_COORDINATE } from '../protocol/parameter-numbers';
+import {
+  ALL_PORTS,
+  AP,
+  Bank,
+  COORDINATE_EEPROM,
+  LAST_COORDINATE,
+  PortBank,
+} from '../protocol/parameter-numbers';
 
 export interface ProgramProblem {
   readonly address: number;
@@ -29,8 +36,6 @@ type Check = (subject: Subject) => string | undefined;
 
 const is = (opcode: number, ...opcodes: number[]): boolean => opcodes.includes(opcode);
 const WAIT_TICKS = Keywords.wait.indexOf('TICKS');
-const PortBank = { inputs: 0, analog: 1, outputs: 2 } as const;
-const ALL_PORTS = 255;
 
 /** The other tables leave out some of what their modules have, so a gap in them proves nothing. */
 function lacks(model: Model, what: string): string | undefined {

@@ -1,7 +1,8 @@
 import { TmclError } from '../errors';
+import { quote } from '../numbers';
 import { command, type Command } from '../protocol/command';
 import { instructionByMnemonic, instructionByOpcode, keywordsOf } from '../protocol/instructions';
-import { FieldRangeError, quote, SourceError } from './diagnostics';
+import { FieldRangeError, SourceError } from './diagnostics';
 import { Limit } from './limits';
 import { encodeStatement, rangeProblem, unknownInstruction } from './statement';
 import { didYouMean } from './suggestion';
@@ -14,14 +15,6 @@ const WHOLE_NUMBER = /^([-+]?\d+(\.0+)?|0x[\da-f]+)$/i;
 
 function invalid(message: string): TmclError {
   return new TmclError('TMCL_INVALID_INPUT', message);
-}
-
-function describe(input: unknown): string {
-  if (typeof input === 'string') return quote(input);
-  if (typeof input === 'number' || typeof input === 'boolean' || input === null) return `${input}`;
-  if (input === undefined) return 'nothing';
-  if (ArrayBuffer.isView(input)) return 'a buffer';
-  return Array.isArray(input) ? 'an array' : `a value of type ${typeof input}`;
 }
 
 function fromText(text: string): Command {
@@ -45,7 +38,7 @@ function fieldOf(field: keyof Command, given: unknown): number {
   if (given === undefined) return 0;
   const value = typeof given === 'string' && WHOLE_NUMBER.test(given.trim()) ? +given : given;
   if (typeof value !== 'number' || !Number.isInteger(value)) {
-    throw invalid(`The command's ${field} must be a whole number, not ${describe(given)}`);
+    throw invalid(`The command's ${field} must be a whole number, not ${quote(given)}`);
   }
   const problem = rangeProblem(field, value);
   if (problem) throw new TmclError('TMCL_OUT_OF_RANGE', problem);
@@ -86,7 +79,7 @@ function fromObject(fields: Record<string, unknown>): Command {
 export function parseCommand(input: unknown): Command {
   if (typeof input === 'string') return fromText(input);
   if (typeof input !== 'object' || !input || Array.isArray(input) || ArrayBuffer.isView(input)) {
-    throw invalid(`${FORMS}, not ${describe(input)}`);
+    throw invalid(`${FORMS}, not ${quote(input)}`);
   }
   return fromObject(input as Record<string, unknown>);
 }

@@ -1,5 +1,6 @@
 import { TmclError } from '../errors';
-import { formatDiagnostic, quote, Report, SourceError } from './diagnostics';
+import { quote } from '../numbers';
+import { formatDiagnostic, Report, SourceError } from './diagnostics';
 import { Limit, SOURCE_TOO_LARGE } from './limits';
 import { encodeStatement } from './statement';
 import { Symbols } from './symbols';

@@ -1,6 +1,7 @@
 import { messageOf } from '../errors';
+import { quote } from '../numbers';
 import { isBuiltInInclude } from './built-in-names';
-import { FatalSourceError, type Place, quote, type Report, SourceError } from './diagnostics';
+import { FatalSourceError, type Place, type Report, SourceError } from './diagnostics';
 import { Limit, SOURCE_TOO_LARGE } from './limits';
 import type { Statement } from './statement';
 import { didYouMean } from './suggestion';

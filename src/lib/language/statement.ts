@@ -1,3 +1,4 @@
+import { quote, roundEvenly } from '../numbers';
 import { type Command, INT32_MAX, INT32_MIN } from '../protocol/command';
 import {
   Control,
@@ -11,8 +12,8 @@ import {
   type Operand,
 } from '../protocol/instructions';
 import { builtInNames } from './built-in-names';
-import { FieldRangeError, type Place, quote, SourceError } from './diagnostics';
-import { evaluate, round } from './expression';
+import { FieldRangeError, type Place, SourceError } from './diagnostics';
+import { evaluate } from './expression';
 import { didYouMean } from './suggestion';
 import type { Symbols } from './symbols';
 import { span, type Token, unexpected } from './tokens';
@@ -51,7 +52,7 @@ export function unknownInstruction(word: string): string {
 }
 
 function fit(field: keyof Command, value: number, place: Place): number {
-  const whole = round(value);
+  const whole = roundEvenly(value);
   const problem = rangeProblem(field, whole);
   if (problem) throw new FieldRangeError(place, problem);
   return whole | 0;

@@ -1,6 +1,7 @@
+import { quote } from '../numbers';
 import type { Operand } from '../protocol/instructions';
 import { builtInNames } from './built-in-names';
-import { quote, type Report, SourceError } from './diagnostics';
+import { type Report, SourceError } from './diagnostics';
 import { evaluate, type Resolver } from './expression';
 import { Limit } from './limits';
 import { didYouMean } from './suggestion';

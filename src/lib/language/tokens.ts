@@ -1,4 +1,5 @@
-import { type Place, quote, SourceError } from './diagnostics';
+import { quote } from '../numbers';
+import { type Place, SourceError } from './diagnostics';
 
 export interface Token extends Place {
   /** A `number` is any word that starts like one; a `symbol` is any other single character. */
