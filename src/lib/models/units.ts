@@ -4,10 +4,13 @@ import type { Model } from './model';
 const CLOCK_HZ = 16e6;
 export const RAMP_VALUE_LIMIT = 2047;
 const LARGEST_DIVISOR = 13;
+export const DIVISORS = Array.from({ length: LARGEST_DIVISOR + 1 }, (_, divisor) => divisor);
 /** Up to this speed value the chip can brake with half the usual least acceleration. */
 const GENTLE_BRAKING_VELOCITY = 1448;
 /** An acceleration value of this size is set to within half a percent. */
 const FINE_ACCELERATION = 100;
+/** A speed value of this size is set to within one percent. */
+const FINE_VELOCITY = 50;
 const CURRENT_STEPS = 32;
 const SETTINGS_PER_CURRENT_STEP = 8;
 const PRESCALER_UNIT = 512;
@@ -41,12 +44,19 @@ export function accelerationRange(
   };
 }
 
-/** The divisor with the finest speed steps that still reaches `pps`, if any does. */
-export function choosePulseDivisor(pps: number): number | undefined {
-  for (let divisor = LARGEST_DIVISOR; divisor >= 0; divisor--) {
-    if (pps <= RAMP_VALUE_LIMIT * ppsPerVelocityUnit(divisor)) return divisor;
-  }
-  return undefined;
+/** The divisor with the finest speed steps that still reaches `pps`, and if it can `pps2`. */
+export function choosePulseDivisor(pps: number, pps2 = 0): number | undefined {
+  const valueAt = (divisor: number): number => pps / ppsPerVelocityUnit(divisor);
+  const reaching = DIVISORS.filter((divisor) => valueAt(divisor) <= RAMP_VALUE_LIMIT);
+  const accelerates = (divisor: number): boolean =>
+    DIVISORS.some(
+      (ramp) =>
+        pps2 <= accelerationRange(divisor, ramp, 0).max * pps2PerAccelerationUnit(divisor, ramp),
+    );
+  const both = reaching.findLast(
+    (divisor) => valueAt(divisor) >= FINE_VELOCITY && accelerates(divisor),
+  );
+  return both ?? reaching.at(-1);
 }
 
 /** A divisor that expresses `pps2` finely and leaves room above it; `preferred` if that one does. */

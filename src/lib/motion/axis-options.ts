@@ -115,10 +115,10 @@ export function checkAxisOptions(options: AxisOptions): AxisConfig {
   }
   check('microsteps', (n) => MICROSTEPS.includes(n), `one of ${MICROSTEPS.join(', ')}`);
   check('runCurrent', (n) => n > 0, 'above 0');
-  check('standbyCurrent', (n) => n >= 0, '0 or more');
+  check('standbyCurrent', (n) => n > 0, 'above 0 (freewheelingDelay switches the coils off)');
   check('velocity', (n) => n <= (config.maxVelocity ?? Infinity), 'at most maxVelocity');
   check('minPosition', () => true, 'a number');
-  check('maxPosition', (n) => n > (config.minPosition ?? -Infinity), 'above minPosition');
+  check('maxPosition', (n) => n > (config.minPosition ?? -Infinity), 'a number above minPosition');
   check(
     'heartbeatMs',
     (n) => n === 0 || (Number.isInteger(n) && n >= SHORTEST_HEARTBEAT_MS && n <= 65_535),

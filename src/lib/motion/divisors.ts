@@ -28,7 +28,8 @@ export async function planDivisors(
 ): Promise<Map<number, number>> {
   const { config, scale, motor } = axis;
   const { module, settings } = motor.drive;
-  const pulse = choosePulseDivisor(maxVelocity * scale.ppsPerSpeedUnit);
+  const wantedPps2 = config.acceleration && config.acceleration * scale.ppsPerSpeedUnit;
+  const pulse = choosePulseDivisor(maxVelocity * scale.ppsPerSpeedUnit, wantedPps2);
   if (pulse === undefined) {
     const most = short((RAMP_VALUE_LIMIT * ppsPerVelocityUnit(0)) / scale.ppsPerSpeedUnit);
     throw new TmclError(
@@ -40,8 +41,7 @@ export async function planDivisors(
   const oldRamp = settings.current(AP.rampDivisor) ?? 0;
   const oldPps2 =
     (settings.current(AP.maxAcceleration) ?? 0) * pps2PerAccelerationUnit(oldPulse, oldRamp);
-  const pps2 =
-    config.acceleration === undefined ? oldPps2 : config.acceleration * scale.ppsPerSpeedUnit;
+  const pps2 = wantedPps2 ?? oldPps2;
   const keepRamp = pps2 === 0 || (pulse === oldPulse && config.acceleration === undefined);
   const ramp = keepRamp ? oldRamp : chooseRampDivisor(pps2, pulse, oldRamp);
   const writes = new Map<number, number>();

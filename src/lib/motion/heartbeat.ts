@@ -1,5 +1,7 @@
 import { TmclError } from '../errors';
-import { GP } from '../protocol/parameter-numbers';
+import { command } from '../protocol/command';
+import { Op } from '../protocol/instructions';
+import { AP, GP } from '../protocol/parameter-numbers';
 import type { Unsubscribe } from '../signal';
 import { ignore } from '../single-flight';
 import type { Module } from './module';
@@ -24,7 +26,8 @@ export async function setHeartbeat(module: Module, periodMs: number): Promise<vo
 export function keepAlive(module: Module, periodMs: number): Unsubscribe {
   const watch = module.poller.watch({
     intervalMs: periodMs / BEATS_PER_PERIOD,
-    look: (round) => round.read(getGlobal(GP.serialAddress)).then(() => undefined),
+    // Every module has it, and a poll that reads it anyway needs no frame more.
+    look: (round) => round.read(command(Op.GAP, AP.actualPosition)).then(() => undefined),
     onError: ignore, // An outage is reported by the module.
   });
   return () => watch.stop();

@@ -5,13 +5,8 @@ import type { Model } from '../models/model';
 import { command } from '../protocol/command';
 import { Control, Op, VersionType } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
+import { decodeVersion, parseVersionText, type Version } from '../protocol/version';
 import { ifPresent } from './reads';
-
-export interface Version {
-  readonly moduleNumber: number;
-  /** Such as `1.19`. */
-  readonly firmware: string;
-}
 
 export interface Identity {
   readonly model: Model;
@@ -26,7 +21,7 @@ export async function identify(station: Station, declared: Model | undefined): P
   return { version, model: named ?? declared ?? (await probeModel(station, version)) };
 }
 
-export async function readVersion(station: Station): Promise<Version | undefined> {
+async function readVersion(station: Station): Promise<Version | undefined> {
   try {
     const binary = await ifPresent(station.request(command(Control.version, VersionType.binary)));
     // Old firmware leaves the module number out of the binary form.
@@ -39,20 +34,11 @@ export async function readVersion(station: Station): Promise<Version | undefined
   }
 }
 
-export function decodeVersion(value: number): Version {
-  const minor = String(value & 0xff).padStart(2, '0');
-  return { moduleNumber: value >>> 16, firmware: `${(value >>> 8) & 0xff}.${minor}` };
-}
-
 function parseVersion(station: Station, text: string): Version | undefined {
-  const [, number, kind, major, minor] = /^(\d+)([VB])(\d)\.?(\d+)$/.exec(text) ?? [];
-  if (kind === 'B') {
-    const problem = `${station.where} runs its boot loader (${text}). Install its firmware.`;
-    throw new TmclError('TMCL_UNSUPPORTED', problem);
-  }
-  return major && minor
-    ? { moduleNumber: Number(number), firmware: `${major}.${minor}` }
-    : undefined;
+  const version = parseVersionText(text);
+  if (!version?.inBootLoader) return version;
+  const problem = `${station.where} runs its boot loader (${text}). Install its firmware.`;
+  throw new TmclError('TMCL_UNSUPPORTED', problem);
 }
 
 async function probeModel(station: Station, version: Version | undefined): Promise<Model> {

@@ -11,15 +11,26 @@ export async function setMicrostepResolution(
   resolution: number,
   fullSteps: number,
 ): Promise<void> {
-  const { module, settings } = motor;
-  const before = settings.current(AP.microstepResolution) ?? resolution;
-  await settings.set(AP.microstepResolution, resolution);
+  await changeMicrostepResolution(motor, fullSteps, () =>
+    motor.settings.set(AP.microstepResolution, resolution),
+  );
+}
+
+/** The same for a change whose result is not known beforehand. */
+export async function changeMicrostepResolution(
+  { module, settings }: MotorParts,
+  fullSteps: number,
+  change: () => Promise<unknown>,
+): Promise<void> {
+  const before = settings.current(AP.microstepResolution);
+  await change();
   const counts = module.model.encoderCountsPerRev;
-  const present =
-    counts === undefined ? undefined : await settings.readIfPresent(AP.encoderPrescaler);
-  if (counts === undefined || present === undefined) return;
+  if (counts === undefined) return;
+  const present = await settings.readIfPresent(AP.encoderPrescaler);
+  if (present === undefined) return;
+  const after = await settings.read(AP.microstepResolution);
   const prescalerAt = (code: number): number => encoderPrescaler(fullSteps * 2 ** code, counts);
-  const flag = present === prescalerAt(before) + CLEAR_ON_NULL ? CLEAR_ON_NULL : 0;
-  const wanted = prescalerAt(resolution) | flag;
+  const flag = present === prescalerAt(before ?? after) + CLEAR_ON_NULL ? CLEAR_ON_NULL : 0;
+  const wanted = prescalerAt(after) | flag;
   if (wanted !== present) await settings.set(AP.encoderPrescaler, wanted);
 }

@@ -10,9 +10,10 @@ import {
   startsProgram,
 } from '../protocol/traits';
 import type { Axis, MotionOptions } from './axis';
+import { refuseHazard } from './hazards';
 
 export interface CommandOptions extends MotionOptions {
-  /** Needed for a factory reset. */
+  /** Needed for what can cut the link, erase something or double the coil current. */
   readonly allowHazardous?: boolean;
 }
 
@@ -33,7 +34,7 @@ export async function sendCommand(
   command: Command,
   options: CommandOptions = {},
 ): Promise<CommandResult> {
-  refuseDangerous(command, options);
+  refuseNeverByHand(command);
   const { module } = axis;
   const { stopCount = axis.stopCount } = options;
   const named =
@@ -59,6 +60,7 @@ export async function sendCommand(
   }
   if (moves) await prepareToMove(axis, command, stopCount);
   else await readyIfPossible(axis);
+  if (!options.allowHazardous) refuseHazard(command, module.model);
   return mayGoUnanswered(command)
     ? reset(axis, command, options)
     : module.request(command, options);
@@ -71,6 +73,9 @@ export async function readyIfPossible(axis: Axis): Promise<void> {
   } catch (error) {
     if (isOutage(error) || !axis.module.isReady) throw error;
   }
+  // A motion reports its end before the settings that it had borrowed are back.
+  const { motor } = axis;
+  if (motor.drive.settings.hasLoans && !motor.hasWork) await motor.idle();
 }
 
 async function prepareToMove(axis: Axis, command: Command, stopCount: number): Promise<void> {
@@ -95,20 +100,13 @@ async function reset(
   return result;
 }
 
-function refuseDangerous(command: Command, { allowHazardous }: CommandOptions): void {
+function refuseNeverByHand(command: Command): void {
   const advice = belongsToBootLoader(command)
     ? 'It belongs to the boot loader.'
     : NOT_BY_HAND.get(command.opcode);
-  if (advice)
-    throw new TmclError(
-      'TMCL_UNSUPPORTED',
-      `Command ${command.opcode} is never sent by hand. ${advice}`,
-    );
-  if (command.opcode === Control.factoryReset && !allowHazardous) {
-    const text =
-      'A factory reset erases all stored settings, the address included. Turn on allowHazardous to send it.';
-    throw new TmclError('TMCL_INVALID_CONFIG', text);
-  }
+  if (!advice) return;
+  const text = `Command ${command.opcode} is never sent by hand. ${advice}`;
+  throw new TmclError('TMCL_UNSUPPORTED', text);
 }
 
 function cancelled({ module }: Axis, command: Command, reason: string): TmclError {

@@ -1,6 +1,6 @@
 import { TmclError } from '../errors';
 import { findParameter } from '../models/parameter';
-import { accelerationRange, chooseRampDivisor, type Range } from '../models/units';
+import { accelerationRange, DIVISORS, type Range } from '../models/units';
 import { clamp, toNumber } from '../numbers';
 import { INT32_MAX } from '../protocol/command';
 import { AP } from '../protocol/parameter-numbers';
@@ -19,6 +19,8 @@ export interface RampRequest {
 
 /** Lets a limit that was itself computed from a whole number of steps count as that number. */
 const ROUNDING_NOISE = 1e-9;
+/** An acceleration that is met this closely needs no other divisor. */
+const TOLERANCE = 0.02;
 
 /** Turns velocities and accelerations into what the module can be told, or says why not. */
 export class Speeds {
@@ -88,36 +90,51 @@ export class Speeds {
   /**
    * The parameters that give this acceleration, or the usual one.
    * @param turning The ramp divisor must then stay as it is.
+   * @param hasTarget The chip's least acceleration matters only when it brakes for one.
    */
-  ramp(acceleration: number | undefined, rawSpeed: number, turning: boolean): Overrides {
-    const { settings } = this.motor;
+  ramp(
+    acceleration: number | undefined,
+    rawSpeed: number,
+    turning: boolean,
+    hasTarget = true,
+  ): Overrides {
+    const { settings, module } = this.motor;
     const divisor = turning ? settings.current(AP.rampDivisor) : settings.normal(AP.rampDivisor);
     const wanted = acceleration ?? this.config.acceleration;
-    if (wanted === undefined) return this.usualRamp(divisor, rawSpeed);
-    const fits = (candidate: number | undefined): boolean => {
+    const isBorrowed = divisor !== settings.normal(AP.rampDivisor);
+    if (wanted === undefined || (acceleration === undefined && isBorrowed)) {
+      return this.usualRamp(divisor, rawSpeed);
+    }
+    const options = this.divisorsToTry(divisor, turning).map((candidate) => {
+      const step = this.scale.accelerationStep(candidate);
       const { min, max } = this.accelerationRange(candidate, rawSpeed);
-      const raw = Math.round(wanted / this.scale.accelerationStep(candidate));
-      return raw >= min && raw <= max;
-    };
-    const mayChoose = this.choosesDivisors && !turning;
-    const chosen = mayChoose && !fits(divisor) ? this.rampDivisorFor(wanted) : divisor;
-    const step = this.scale.accelerationStep(chosen);
-    if (!fits(chosen))
-      throw this.accelerationError(wanted, step, this.accelerationRange(chosen, rawSpeed), turning);
-    const raw = Math.round(wanted / step);
-    const overrides = rampParameters(chosen, raw);
-    if (this.motor.module.has('maxDeceleration')) overrides.set(AP.maxDeceleration, raw);
-    return overrides;
+      return { candidate, step, raw: Math.round(wanted / step), min: hasTarget ? min : 1, max };
+    });
+    const fitting = options.filter(
+      ({ step, raw, min, max }) =>
+        wanted >= min * step * (1 - TOLERANCE) && raw >= min && raw <= max,
+    );
+    const best =
+      fitting.find(({ raw }) => 0.5 / raw <= TOLERANCE) ??
+      fitting.toSorted((a, b) => b.raw - a.raw)[0];
+    if (!best) {
+      const bounds = options.flatMap(({ step, min, max }) =>
+        max < min ? [] : [min * step, max * step],
+      );
+      throw this.accelerationError(
+        wanted,
+        { min: Math.min(...bounds), max: Math.max(...bounds) },
+        turning,
+      );
+    }
+    const overrides = rampParameters(best.candidate, best.raw);
+    return module.has('maxDeceleration') ? overrides.set(AP.maxDeceleration, best.raw) : overrides;
   }
 
-  rampDivisorFor(acceleration: number): number {
-    const { settings } = this.motor;
-    const pps2 = acceleration * this.scale.ppsPerSpeedUnit;
-    return chooseRampDivisor(
-      pps2,
-      settings.current(AP.pulseDivisor) ?? 0,
-      settings.normal(AP.rampDivisor) ?? 0,
-    );
+  /** The nearest first, since each step away costs frames. */
+  private divisorsToTry(divisor: number | undefined, turning: boolean): (number | undefined)[] {
+    if (divisor === undefined || turning || !this.choosesDivisors) return [divisor];
+    return DIVISORS.toSorted((a, b) => Math.abs(a - divisor) - Math.abs(b - divisor));
   }
 
   private usualRamp(divisor: number | undefined, rawSpeed: number): Overrides {
@@ -138,19 +155,14 @@ export class Speeds {
     return accelerationRange(pulseDivisor, rampDivisor, rawSpeed);
   }
 
-  private accelerationError(
-    wanted: number,
-    step: number,
-    { min, max }: Range,
-    turning: boolean,
-  ): TmclError {
+  private accelerationError(wanted: number, { min, max }: Range, turning: boolean): TmclError {
     const unit = this.scale.accelerationUnit;
-    const range = `${short(min * step)} to ${short(max * step)} ${unit}`;
-    const tooLow = wanted < min * step;
+    const range = `${short(min)} to ${short(max)} ${unit}`;
+    const tooLow = wanted < min;
     const hint =
       turning && this.choosesDivisors
         ? ' Stop the motor first.'
-        : this.hint(tooLow ? 'a lower maxVelocity or fewer microsteps' : 'maxVelocity');
+        : this.hint(tooLow ? 'a lower maxVelocity or fewer microsteps' : 'a higher maxVelocity');
     return outOfRange(
       `${this.motor.where} can accelerate at ${range}, not at ${wanted} ${unit}.${hint}`,
     );

@@ -16,6 +16,7 @@ export function atStandstill(axis: Axis, what: string, change: () => Promise<voi
   return motor.drive.exclusively(async () => {
     if (motor.hasWork || (await settings.read(AP.actualVelocity)) !== 0)
       throw stillMoving(where, what);
+    await settings.lend(new Map());
     await change();
   });
 }

@@ -1,4 +1,5 @@
 import { hasCode, TmclError } from '../errors';
+import { parameterHint } from '../language/parameter-hint';
 import { findParameter, writeProblem } from '../models/parameter';
 import { ampsRange, currentSetting } from '../models/units';
 import { quote } from '../numbers';
@@ -9,6 +10,7 @@ import { startsMotion } from '../protocol/traits';
 import type { RawSetting } from './axis-options';
 import type { AxisParts } from './axis-parts';
 import { planDivisors } from './divisors';
+import { encodersOf } from './inspector';
 import { short } from './limits';
 import { setMicrostepResolution } from './microsteps';
 import { inWriteOrder, SCALE_PARAMETERS } from './write-order';
@@ -35,17 +37,20 @@ export class StartUp {
     const { config, motor } = this.axis;
     const { settings } = motor.drive;
     this.checkModel();
+    const named = this.namedSettings();
     const writes = inWriteOrder([
-      ...this.namedSettings(),
-      ...config.settings.map((it) => this.resolve(it)),
+      ...named,
+      ...config.settings.map((it) => this.resolve(it, named)),
     ]);
     const isScale = ({ number }: Write): boolean => SCALE_PARAMETERS.includes(number);
 
     await settings.lend(new Map());
     for (const write of writes.filter(isScale)) await this.writeScale(write);
     await this.chooseDivisors();
-    for (const { number, value } of writes.filter((it) => !isScale(it)))
-      await settings.set(number, value);
+    for (const write of writes.filter((it) => !isScale(it))) {
+      await this.alignEncoder(write);
+      await settings.set(write.number, write.value);
+    }
     for (const [number, value] of this.usualRamp()) await this.writeScale({ number, value });
   }
 
@@ -84,15 +89,19 @@ export class StartUp {
     return writes;
   }
 
-  private resolve({ parameter: key, value }: RawSetting): Write {
+  private resolve({ parameter: given, value }: RawSetting, named: Write[]): Write {
     const { motor, speeds } = this.axis;
     const { model } = motor.drive.module;
+    const text = String(given).trim();
+    const key = /^\d+$/.test(text) ? Number(text) : text;
     const parameter = findParameter(model.axisParameters, key);
     const number = parameter?.number ?? key;
     const refuse = (problem: string): TmclError =>
       invalid(`In the axis's further settings, ${problem}.`);
-    if (typeof number !== 'number' || !Number.isInteger(number) || number < 0 || number > 255) {
-      throw refuse(`${quote(key)} is no axis parameter of a ${model.name}`);
+    if (typeof number !== 'number' || number > 255) {
+      throw invalid(
+        `In the axis's further settings, ${quote(key)} is no axis parameter of this ${model.name}${parameterHint(text, model.axisParameters)}`,
+      );
     }
     const name = parameter?.name ?? `parameter ${number}`;
     const problem = parameter && writeProblem(parameter, value);
@@ -102,12 +111,26 @@ export class StartUp {
       throw refuse(`${name} is no setting: writing it at start-up could move the motor`);
     }
     if (parameter?.hazard) throw refuse(`${name} is too dangerous to write unattended`);
+    if (named.some((write) => write.number === number)) {
+      throw refuse(`${name} contradicts the axis's own setting for it. Remove one of them`);
+    }
     if (speeds.choosesDivisors && (number === AP.pulseDivisor || number === AP.rampDivisor)) {
       throw refuse(
         `${name} contradicts maxVelocity, which chooses the divisors. Remove one of them`,
       );
     }
     return { number, value };
+  }
+
+  /** A deviation check that is switched on while encoder and position disagree would trip at once. */
+  private async alignEncoder({ number, value }: Write): Promise<void> {
+    const { module, settings } = this.axis.motor.drive;
+    const encoder = encodersOf(module).find(({ limit }) => AP[limit] === number);
+    if (!encoder || value === 0 || settings.current(number) !== 0) return;
+    if ((await settings.read(AP.actualVelocity)) !== 0) return;
+    const position = await settings.read(AP.actualPosition);
+    const count = await settings.read(AP[encoder.counter]);
+    if (count !== position) await settings.set(AP[encoder.counter], position);
   }
 
   private async chooseDivisors(): Promise<void> {

@@ -2,12 +2,13 @@ import { TmclError } from '../errors';
 import { writeProblem } from '../models/parameter';
 import type { Axis } from '../motion/axis';
 import { requireReference } from '../motion/axis-parts';
-import { setMicrostepResolution } from '../motion/microsteps';
+import { refuseHazard } from '../motion/hazards';
+import { changeMicrostepResolution, setMicrostepResolution } from '../motion/microsteps';
 import { type CommandOptions, readyIfPossible, sendCommand } from '../motion/send-command';
 import { atStandstill, stillMoving } from '../motion/standstill';
 import { SCALE_PARAMETERS } from '../motion/write-order';
 import { toInteger } from '../numbers';
-import { command } from '../protocol/command';
+import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
@@ -23,11 +24,6 @@ import { type Physical, physicalValue } from './physical';
 /** `value` is raw and signed. */
 export type Reading = { readonly parameter: Addressed; readonly value: number } & Partial<Physical>;
 
-const HAZARDS = {
-  link: 'can cut the link to the module',
-  erase: 'can erase what the module has stored',
-  current: 'can double the motor current',
-};
 /** `eepromLock` is written as one number and read as another. */
 const LOCK_READS = new Map([
   [1234, 1],
@@ -39,9 +35,7 @@ export async function getParameter(
   key: ParameterKey,
   options: CommandOptions = {},
 ): Promise<Reading> {
-  if (!axis.isReady) await readyIfPossible(axis);
-  const parameter = addressParameter(axis.module.model, key);
-  return reading(axis, parameter, await readRaw(axis, parameter, options));
+  return readBack(axis, await resolve(axis, key), options);
 }
 
 /** Range and access are checked here, since firmware may cut a value silently. */
@@ -52,17 +46,14 @@ export async function setParameter(
   options: CommandOptions = {},
 ): Promise<Reading> {
   const value = toInteger(input, 'value');
-  const counted = { stopCount: axis.stopCount, ...options };
+  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
   const parameter = await resolve(axis, key);
   checkWrite(parameter, value);
-  if (parameter.hazard && !options.allowHazardous) {
-    const text = `Writing ${parameter.name} ${HAZARDS[parameter.hazard]}. Turn on allowHazardous if you mean it.`;
-    throw new TmclError('TMCL_INVALID_CONFIG', text);
-  }
+  const write = commandFor('set', parameter, axis.config.motor, value);
+  if (!options.allowHazardous) refuseHazard(write, axis.module.model);
   if (parameter.scope === 'axis') await writeAxisParameter(axis, parameter, value, counted);
-  else if (!(await isAlreadyStored(axis, parameter, value, options))) {
-    await axis.module.request(commandFor('set', parameter, axis.config.motor, value), options);
-  }
+  else if (mayWriteEeprom(parameter)) await writeIfDifferent(axis, parameter, write, options);
+  else await axis.module.request(write, options);
   return reading(axis, parameter, value | 0);
 }
 
@@ -79,7 +70,7 @@ export async function storeParameter(
   }
   if (!writesEeprom(parameter))
     await axis.module.request(commandFor('store', parameter, axis.config.motor), options);
-  return reading(axis, parameter, await readRaw(axis, parameter, options));
+  return readBack(axis, parameter, options);
 }
 
 /** From EEPROM to RAM. */
@@ -88,23 +79,17 @@ export async function restoreParameter(
   key: ParameterKey,
   options: CommandOptions = {},
 ): Promise<Reading> {
-  const counted = { stopCount: axis.stopCount, ...options };
+  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
   const parameter = await resolveStorable(axis, key);
   const restore = commandFor('restore', parameter, axis.config.motor);
   if (rescales(parameter)) {
-    await atStandstill(axis, `restoring ${parameter.name}`, async () => {
-      const { settings } = axis.motor.drive;
-      await axis.module.request(restore, options);
-      // The chip works out its braking only when the acceleration is written.
-      const acceleration = await settings.read(AP.maxAcceleration);
-      await axis.module.request(
-        command(Op.SAP, AP.maxAcceleration, axis.config.motor, acceleration),
-      );
-    });
+    await atStandstill(axis, `restoring ${parameter.name}`, () =>
+      restoreScale(axis, restore, options),
+    );
   } else if (!writesEeprom(parameter)) {
     await sendCommand(axis, restore, counted);
   }
-  return reading(axis, parameter, await readRaw(axis, parameter, options));
+  return readBack(axis, parameter, options);
 }
 
 /** Copies the actual position into a coordinate. */
@@ -113,7 +98,7 @@ export async function captureCoordinate(
   key: ParameterKey,
   options: CommandOptions = {},
 ): Promise<Reading> {
-  const parameter = await resolve(axis, { scope: 'coordinate', ...key });
+  const parameter = await resolve(axis, { ...key, scope: 'coordinate' });
   if (parameter.scope !== 'coordinate') {
     throw new TmclError(
       'TMCL_INVALID_INPUT',
@@ -121,7 +106,7 @@ export async function captureCoordinate(
     );
   }
   await axis.module.request(command(Op.CCO, parameter.number, axis.config.motor), options);
-  return reading(axis, parameter, await readRaw(axis, parameter, options));
+  return readBack(axis, parameter, options);
 }
 
 export function readRaw(
@@ -132,7 +117,7 @@ export function readRaw(
   return axis.module.read(commandFor('get', parameter, axis.config.motor), options);
 }
 
-export function checkWrite(parameter: Addressed, value: number): void {
+function checkWrite(parameter: Addressed, value: number): void {
   const problem = writeProblem(parameter, value);
   if (!problem) return;
   throw new TmclError(
@@ -142,7 +127,7 @@ export function checkWrite(parameter: Addressed, value: number): void {
 }
 
 async function resolve(axis: Axis, key: ParameterKey): Promise<Addressed> {
-  if (!axis.isReady) await readyIfPossible(axis);
+  await readyIfPossible(axis);
   return addressParameter(axis.module.model, key);
 }
 
@@ -159,8 +144,28 @@ async function resolveStorable(axis: Axis, key: ParameterKey): Promise<Addressed
   );
 }
 
+async function readBack(
+  axis: Axis,
+  parameter: Addressed,
+  options: CommandOptions,
+): Promise<Reading> {
+  return reading(axis, parameter, await readRaw(axis, parameter, options));
+}
+
 function reading(axis: Axis, parameter: Addressed, value: number): Reading {
   return { parameter, value, ...physicalValue(axis, parameter, value) };
+}
+
+async function restoreScale(axis: Axis, restore: Command, options: CommandOptions): Promise<void> {
+  const { module, config, motor } = axis;
+  const send = (): Promise<unknown> => module.request(restore, options);
+  if (restore.type === AP.microstepResolution) {
+    return changeMicrostepResolution(motor.drive, config.fullSteps, send);
+  }
+  await send();
+  // The chip works out its braking only when the acceleration is written.
+  const acceleration = await motor.drive.settings.read(AP.maxAcceleration);
+  await module.request(command(Op.SAP, AP.maxAcceleration, config.motor, acceleration));
 }
 
 function rescales({ scope, number }: Addressed): boolean {
@@ -168,15 +173,23 @@ function rescales({ scope, number }: Addressed): boolean {
 }
 
 /** With `coordinateStorage` on, a coordinate goes to EEPROM too. */
-async function isAlreadyStored(
+function mayWriteEeprom(parameter: Addressed): boolean {
+  return writesEeprom(parameter) || parameter.scope === 'coordinate';
+}
+
+/** One at a time, or a write would be compared with what the one before it is about to replace. */
+function writeIfDifferent(
   axis: Axis,
   parameter: Addressed,
-  value: number,
+  write: Command,
   options: CommandOptions,
-): Promise<boolean> {
-  if (!writesEeprom(parameter) && parameter.scope !== 'coordinate') return false;
+): Promise<void> {
   const isLock = parameter.scope === 'global' && parameter.number === GP.eepromLock;
-  return (await readRaw(axis, parameter, options)) === (isLock ? LOCK_READS.get(value) : value);
+  const wanted = isLock ? LOCK_READS.get(write.value) : write.value;
+  return axis.motor.drive.exclusively(async () => {
+    if ((await readRaw(axis, parameter, options)) !== wanted)
+      await axis.module.request(write, options);
+  });
 }
 
 async function writeAxisParameter(
@@ -210,5 +223,8 @@ async function writeAxisParameter(
   const write = commandFor('set', parameter, axis.config.motor, value);
   if (startsMotion(write)) requireReference(axis);
   if (number === AP.targetPosition) axis.limits.target(value);
+  if (number === AP.targetVelocity && axis.config.maxVelocity !== undefined) {
+    axis.speeds.precheck({ velocity: Math.abs(axis.scale.toVelocity(value)) || undefined });
+  }
   await sendCommand(axis, write, options);
 }

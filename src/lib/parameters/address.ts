@@ -1,7 +1,7 @@
 import { TmclError } from '../errors';
+import { parameterHint } from '../language/parameter-hint';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
-import { findParameter, type Parameter } from '../models/parameter';
-import { GLOBAL_PARAMETERS } from '../models/tmcm-1140-parameters';
+import type { Parameter } from '../models/parameter';
 import { isBlank, quote, toInteger } from '../numbers';
 import { type Command, command, INT32_MAX, INT32_MIN } from '../protocol/command';
 import { Op } from '../protocol/instructions';
@@ -29,7 +29,8 @@ const NUMBERED = /^(variable|coordinate)\s*(\d+)$/i;
 const LAST_NUMBER = 255;
 /** Every write to these numbers in bank 0 goes to EEPROM. */
 const STORED_SETTINGS = { first: 64, last: 127 };
-const GUARDED = GLOBAL_PARAMETERS.filter(({ hazard }) => hazard);
+/** Each model's parameters by lower-case name, since every message looks one up. */
+const NAMED = new WeakMap<Model, ReadonlyMap<string, Addressed>>();
 const OPCODES = {
   axis: { get: Op.GAP, set: Op.SAP, store: Op.STAP, restore: Op.RSAP },
   global: { get: Op.GGP, set: Op.SGP, store: Op.STGP, restore: Op.RSGP },
@@ -53,18 +54,13 @@ export function addressParameter(
   if (scope === 'coordinate') return coordinate(number);
   checkNumber(number, LAST_NUMBER, 'Parameters');
   checkNumber(bank, LAST_NUMBER, 'Banks');
-  if (scope === 'variable' || (scope === 'global' && bank === Bank.variables))
+  if (scope === 'variable' || (scope === 'global' && bank === Bank.variables)) {
     return variable(number);
-  if (scope === 'axis')
-    return {
-      ...(findParameter(model.axisParameters, number) ?? unlisted(number, undefined)),
-      scope,
-    };
-  // Link settings are the same on every module, so they are guarded on one without a table too.
-  const listed = [...model.globalParameters, ...GUARDED].find(
-    (it) => it.number === number && it.bank === bank,
-  );
-  return { ...(listed ?? unlisted(number, bank)), scope };
+  }
+  const [table, inBank] =
+    scope === 'axis' ? [model.axisParameters, undefined] : [model.globalParameters, bank];
+  const listed = table.find((it) => it.number === number && it.bank === inBank);
+  return { scope, ...(listed ?? unlisted(number, inBank)) };
 }
 
 export function commandFor(
@@ -118,17 +114,34 @@ export function coordinate(number: number): Addressed {
 }
 
 function byName(model: Model, name: string): Addressed {
+  const named = namedIn(model);
+  const found = named.get(name.toLowerCase());
+  if (found) return found;
   const [, kind, number] = NUMBERED.exec(name) ?? [];
   if (kind) return (kind.toLowerCase() === 'variable' ? variable : coordinate)(Number(number));
-  const found =
-    findParameter(model.axisParameters, name) ?? findParameter(model.globalParameters, name);
-  if (found) return { ...found, scope: found.bank === undefined ? 'axis' : 'global' };
-  if (model.axisParameters.length === 0) {
+  if (named.size === 0) {
     const text = `The parameter names of this ${model.name} are not known. Give a number in place of ${quote(name)}.`;
     throw new TmclError('TMCL_UNSUPPORTED', text);
   }
-  const text = `A ${model.name} has no parameter named ${quote(name)}. Check the spelling, or give its number.`;
-  throw new TmclError('TMCL_INVALID_INPUT', text);
+  const hint = parameterHint(name, [...named.values()]);
+  throw new TmclError(
+    'TMCL_INVALID_INPUT',
+    `A ${model.name} has no parameter named ${quote(name)}${hint}`,
+  );
+}
+
+function namedIn(model: Model): ReadonlyMap<string, Addressed> {
+  let named = NAMED.get(model);
+  if (!named) {
+    named = new Map(
+      [...model.axisParameters, ...model.globalParameters].map((it) => [
+        it.name.toLowerCase(),
+        { scope: it.bank === undefined ? 'axis' : 'global', ...it },
+      ]),
+    );
+    NAMED.set(model, named);
+  }
+  return named;
 }
 
 function unlisted(number: number, bank: number | undefined): Parameter {

@@ -1,3 +1,5 @@
+import { TmclError } from '../errors';
+import { writeProblem } from '../models/parameter';
 import type { Axis } from '../motion/axis';
 import type { CallOptions } from '../motion/axis-parts';
 import { setMicrostepResolution } from '../motion/microsteps';
@@ -5,9 +7,10 @@ import { getGlobal, ifPresent } from '../motion/reads';
 import { readyIfPossible } from '../motion/send-command';
 import { atStandstill } from '../motion/standstill';
 import { inWriteOrder } from '../motion/write-order';
+import { INT32_MAX, isInt32 } from '../protocol/command';
 import { AP, GP } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
-import { checkWrite, readRaw } from './access';
+import { readRaw } from './access';
 import { type Addressed, commandFor, writesEeprom } from './address';
 import { type FileEntry, readSettingsFile } from './settings-file';
 
@@ -33,8 +36,11 @@ export interface ApplyReport {
 }
 
 interface Step extends FileEntry {
+  /** Of an axis parameter, else -1. */
   readonly number: number;
   readonly present: number;
+  /** Writing it writes the EEPROM. */
+  readonly isStoredAtOnce: boolean;
 }
 
 /** Applies a backup or the vendor IDE's settings export. The whole file is checked before any write. */
@@ -48,7 +54,7 @@ export async function applySettings(
   const report: ApplyReport = { changed: [], skipped: [], differences: [] };
   const work = async (): Promise<void> => {
     const steps = await plan(axis, entries, options, report);
-    const changes = steps.filter(({ present, value }) => present !== (value | 0));
+    const changes = steps.filter(({ present, value }) => present !== value);
     for (const { parameter, present, value } of changes) {
       report.changed.push({ parameter: parameter.name, from: present, to: value });
     }
@@ -56,8 +62,8 @@ export async function applySettings(
     for (const step of changes) await write(axis, step, steps, options);
     if (options.store) await store(axis, steps, options);
     for (const { parameter, value } of changes) {
-      const actual = await readRaw(axis, parameter, options);
-      if (actual !== (value | 0))
+      const actual = inRangeOf(parameter, await readRaw(axis, parameter, options));
+      if (actual !== value)
         report.differences.push({ parameter: parameter.name, wanted: value, actual });
     }
   };
@@ -76,30 +82,32 @@ async function plan(
     hasCoordinates &&
     (await ifPresent(axis.module.read(getGlobal(GP.coordinateStorage), options))) === 1;
   const steps: Step[] = [];
-  for (const { parameter, value } of entries) {
+  for (const { parameter, value: given } of entries) {
     const skip = (reason: SkipReason): void =>
       void report.skipped.push({ parameter: parameter.name, reason });
     const never = neverApplied(parameter);
-    const present = never ? undefined : await ifPresent(readRaw(axis, parameter, options));
-    if (present === undefined) {
+    const raw = never ? undefined : await ifPresent(readRaw(axis, parameter, options));
+    if (raw === undefined) {
       skip(never ?? 'absent');
       continue;
     }
+    const [present, value] = [inRangeOf(parameter, raw), inRangeOf(parameter, given)];
     // Some ranges are disputed, so a value that the module already holds is not questioned.
-    const differs = present !== (value | 0);
-    if (differs) checkWrite(parameter, value < 0 && parameter.max > 2 ** 31 ? value >>> 0 : value);
-    const needsEeprom =
-      writesEeprom(parameter) || (parameter.scope === 'coordinate' && coordinatesGoToEeprom);
-    if (differs && needsEeprom && !options.store) skip('eeprom');
-    else
-      steps.push({
-        parameter,
-        value,
-        present,
-        number: parameter.scope === 'axis' ? parameter.number : -1,
-      });
+    const problem = present !== value && writeProblem(parameter, value);
+    if (problem) throw new TmclError('TMCL_OUT_OF_RANGE', `Nothing was applied: ${problem}.`);
+    const isStoredAtOnce =
+      writesEeprom(parameter) ||
+      (parameter.scope === 'coordinate' && parameter.access === 'RWE' && coordinatesGoToEeprom);
+    const number = parameter.scope === 'axis' ? parameter.number : -1;
+    if (present !== value && isStoredAtOnce && !options.store) skip('eeprom');
+    else steps.push({ parameter, value, present, number, isStoredAtOnce });
   }
   return inWriteOrder(steps);
+}
+
+/** An unsigned parameter above 2^31 travels as a negative number. */
+function inRangeOf({ max }: Addressed, value: number): number {
+  return max > INT32_MAX && isInt32(value) ? value >>> 0 : value;
 }
 
 function neverApplied(parameter: Addressed): SkipReason | undefined {
@@ -131,8 +139,13 @@ async function write(
 
 /** What the EEPROM holds for these cannot be read, so each is stored, changed or not. */
 async function store(axis: Axis, steps: Step[], options: CallOptions): Promise<void> {
-  for (const { parameter } of steps) {
-    if (parameter.access !== 'RWE' || writesEeprom(parameter)) continue;
+  const stopsStoringCoordinates = steps.some(
+    ({ parameter, value }) => parameter.name === 'coordinateStorage' && value === 0,
+  );
+  for (const { parameter, isStoredAtOnce } of steps) {
+    const isStored =
+      isStoredAtOnce && !(parameter.scope === 'coordinate' && stopsStoringCoordinates);
+    if (parameter.access !== 'RWE' || isStored) continue;
     await axis.module.request(commandFor('store', parameter, axis.config.motor), options);
   }
 }

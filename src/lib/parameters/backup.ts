@@ -5,7 +5,7 @@ import type { Axis } from '../motion/axis';
 import type { CallOptions } from '../motion/axis-parts';
 import { ifPresent } from '../motion/reads';
 import { readyIfPossible } from '../motion/send-command';
-import { LAST_COORDINATE } from '../protocol/parameter-numbers';
+import { Bank, LAST_COORDINATE } from '../protocol/parameter-numbers';
 import { readRaw } from './access';
 import { type Addressed, coordinate, variable } from './address';
 
@@ -28,7 +28,7 @@ export type Backup = {
   readonly firmware: string | null;
 } & Record<Section, Record<string, number>>;
 
-/** Every setting that the module has, and no reading or position. */
+/** Every setting that the module has: no reading, no position, and no interrupt of a program. */
 export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Backup> {
   await readyIfPossible(axis);
   const { model, identity, where } = axis.module;
@@ -68,7 +68,7 @@ export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Bac
 function contents(model: Model): [Section, Addressed[]][] {
   const settingsOf = (table: readonly Parameter[], scope: 'axis' | 'global'): Addressed[] =>
     table
-      .filter(({ access, state }) => access !== 'R' && !state)
+      .filter(({ access, state, bank }) => access !== 'R' && !state && bank !== Bank.interrupts)
       .map((parameter) => ({ ...parameter, scope }));
   const upTo = (last: number): number[] => Array.from({ length: last + 1 }, (_, number) => number);
   return [

@@ -31,9 +31,10 @@ export function monitor(axis: Axis, options: MonitorOptions): Unsubscribe {
       if (active) options.onSnapshot(Object.fromEntries(entries));
     },
     onUnavailable() {
-      if (!active || axis.state !== 'offline' || !values.includes('state')) return;
+      const isState = (name: string): boolean => name.toLowerCase() === 'state';
+      if (!active || axis.state !== 'offline' || !values.some(isState)) return;
       options.onSnapshot(
-        Object.fromEntries(values.map((name) => [name, name === 'state' ? 'offline' : null])),
+        Object.fromEntries(values.map((name) => [name, isState(name) ? 'offline' : null])),
       );
     },
     onError: (error) => options.onError(error),
@@ -51,7 +52,7 @@ async function readValue(axis: Axis, round: Round, name: string): Promise<number
   // By number, since every module has these two, also one without a table.
   const readVelocity = (): Promise<number> =>
     round.read(command(Op.GAP, AP.actualVelocity, config.motor));
-  switch (name) {
+  switch (name.toLowerCase()) {
     case 'position':
       return scale.toPosition(await round.read(command(Op.GAP, AP.actualPosition, config.motor)));
     case 'velocity':
