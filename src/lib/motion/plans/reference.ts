@@ -1,5 +1,6 @@
 import { hasCode, TmclError } from '../../errors';
 import { SEARCH_MODES } from '../../models/tmcm-1140-parameters';
+import { quote } from '../../numbers';
 import { command } from '../../protocol/command';
 import { Op, SearchType } from '../../protocol/instructions';
 import { AP } from '../../protocol/parameter-numbers';
@@ -34,9 +35,13 @@ export interface ReferenceRequest {
 const STALL_ARMED_FROM = 0.8;
 /** A search that ends further from 0 than a full step was ended by someone else. */
 const FOUND_WITHIN = 256;
+/** The search status for a while after a search was stopped. */
+const JUST_STOPPED = 15;
 
 export function precheckReference({ limits, speeds }: AxisParts, request: ReferenceRequest): void {
   const { searchMode, stallThreshold: threshold = 0 } = request;
+  requireOneOf('method', request.method, REFERENCE_METHODS);
+  requireOneOf('direction', request.direction, DIRECTIONS);
   limits.precheck(request.offset, false);
   speeds.precheck({ velocity: request.searchVelocity });
   speeds.precheck({ velocity: request.switchVelocity });
@@ -50,6 +55,12 @@ export function precheckReference({ limits, speeds }: AxisParts, request: Refere
       `The stallThreshold must be a whole number from -64 to 63, but is ${threshold}.`,
     );
   }
+}
+
+function requireOneOf(name: string, value: string, choices: readonly string[]): void {
+  if (choices.includes(value)) return;
+  const text = `The ${name} must be one of ${choices.join(', ')}, but is ${quote(value)}.`;
+  throw new TmclError('TMCL_INVALID_INPUT', text);
 }
 
 export async function planReference(axis: AxisParts, request: ReferenceRequest): Promise<Plan> {
@@ -120,9 +131,13 @@ async function startSearch(run: Run, from: number): Promise<void> {
       return;
     } catch (error) {
       if (!hasCode(error, 'TMCL_OUTCOME_UNKNOWN')) throw error;
-      const running = (await module.read(command(Op.RFS, SearchType.status, number))) !== 0;
+      const status = await module.read(command(Op.RFS, SearchType.status, number));
+      const running = status !== 0 && status !== JUST_STOPPED;
       const position = await run.motor.readPosition();
-      if (running || position !== from) return run.started({ kind: 'search' });
+      if (running || position !== from) {
+        run.started({ kind: 'search' });
+        return;
+      }
       // From 0, a search that is already over looks just like one that never began.
       if (from === 0 || triesLeft <= 0) throw error;
     }
@@ -167,11 +182,22 @@ async function runIntoStop(run: Run, velocity: number, timeoutMs: number): Promi
       () => deadlineMs,
     );
   } catch (error) {
+    if (hasCode(error, 'TMCL_LIMIT_SWITCH')) throw switchBeforeStop(run.motor.where, velocity);
     if (!(error instanceof TakenOver && found.stall)) throw error;
   } finally {
     run.motor.onWantedStall = undefined;
   }
   return found.stall;
+}
+
+/** The switch may be there to prevent just that impact, so only its user may turn it off. */
+function switchBeforeStop(where: string, velocity: number): TmclError {
+  const side = velocity > 0 ? 'right' : 'left';
+  return new TmclError(
+    'TMCL_LIMIT_SWITCH',
+    `${where}: the ${side} limit switch stopped the motor before the end stop. Search for the switch instead, or set ${side}SwitchDisable to 1 if the axis may run past it.`,
+    { cause: { side } },
+  );
 }
 
 /** The stop comes first: it must not wait for the switches to be read. */

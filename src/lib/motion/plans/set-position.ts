@@ -8,6 +8,9 @@ import type { Overrides } from '../motor-settings';
 import { ifPresent } from '../reads';
 import type { Run } from '../run';
 
+/** For a module whose ramp is not known. */
+const BLIND_BRAKING_MS = 20_000;
+
 /** While position and encoders are out of step, the deviation check would stop the motor. */
 export function deviationChecksOff(run: Run): Overrides {
   const { module, settings } = run.motor;
@@ -22,7 +25,7 @@ export async function comeToRest(run: Run): Promise<number> {
   let deadlineMs: number | undefined;
   const last = await run.until((sighting) => {
     const brakingMs = RampTimes.inForce(module, settings)?.speedChangeMs(sighting.velocity, 0);
-    deadlineMs ??= sighting.atMs + allowanceMs(brakingMs ?? 0);
+    deadlineMs ??= sighting.atMs + allowanceMs(brakingMs ?? BLIND_BRAKING_MS);
     return sighting.velocity === 0 || sighting.atMs > deadlineMs ? sighting : undefined;
   });
   if (last.velocity !== 0)
@@ -38,9 +41,8 @@ export async function writePosition(run: Run, position: number): Promise<void> {
       effect: 'idempotent',
     });
   await run.lend(deviationChecksOff(run));
-  // A deviation from before must not be taken for one after.
-  await motor.readFlags();
-  run.throwIfEnded();
+  // A deviation from before must not be taken for one after, and a restart ends velocity mode.
+  await run.prepare();
   await write(AP.actualPosition);
   // Whatever interrupts us now, the encoders must follow, or the deviation check would trip.
   for (const { counter } of encodersOf(motor.module)) await ifPresent(write(AP[counter]));
