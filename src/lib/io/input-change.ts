@@ -5,9 +5,9 @@ import { sample } from '../motion/events';
 import { quote } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
-import { AP } from '../protocol/parameter-numbers';
+import { ALL_PORTS, AP, PortBank } from '../protocol/parameter-numbers';
 import type { Unsubscribe } from '../signal';
-import { ALL_PORTS, inputPort, inputPorts, parsePort, PortBank, type PortValue } from './ports';
+import { inputPort, inputPorts, parsePort, type PortValue } from './ports';
 
 export const EDGES = ['both', 'rising', 'falling'] as const;
 const SWITCHES = ['leftSwitch', 'rightSwitch', 'homeSwitch'] as const;
@@ -19,7 +19,7 @@ export interface InputChangeOptions {
   readonly edge?: (typeof EDGES)[number];
   /** How long a change must last to count (0). */
   readonly debounceMs?: number;
-  /** By how many counts an analog value must differ from the last one told (16). */
+  /** An analog value must differ from the last one told by more than this (16). */
   readonly deadband?: number;
   /** Tell the first reading too (false). */
   readonly initial?: boolean;
@@ -43,7 +43,7 @@ export function onInputChange(axis: Axis, options: InputChangeOptions): Unsubscr
       return initial;
     }
     const change = level - state.settled;
-    const differs = change !== 0 && (typeof value === 'boolean' || Math.abs(change) >= deadband);
+    const differs = Math.abs(change) > (typeof value === 'boolean' ? 0 : deadband);
     state.changedAtMs = differs ? (state.changedAtMs ?? nowMs) : undefined;
     if (state.changedAtMs === undefined || nowMs - state.changedAtMs < debounceMs) return false;
     ports.set(port, { settled: level });

@@ -6,12 +6,10 @@ import { readyIfPossible } from '../motion/send-command';
 import { quote, toBoolean, toInteger } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
+import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
 
-export const PortBank = { inputs: 0, analog: 1, outputs: 2 } as const;
-/** As a port number: the whole bank, one bit for each port. */
-export const ALL_PORTS = 255;
-const SUPPLY_PORT = 8;
-const TEMPERATURE_PORT = 9;
+export { PortBank };
+
 const NAMED = ['inputs', 'outputs', 'pullups', 'supply', 'temperature'] as const;
 /** For a model whose ports are not known. */
 const MOST_PORTS = 8;
@@ -87,10 +85,10 @@ export async function readPort(
     }
     case 'supply':
       known(model, model.supplyAndTemperature, 'supply voltage input');
-      return result((await read(SUPPLY_PORT, PortBank.analog)) / 10, 'V');
+      return result((await read(AnalogPort.supply, PortBank.analog)) / 10, 'V');
     case 'temperature':
       known(model, model.supplyAndTemperature, 'temperature input');
-      return result(await read(TEMPERATURE_PORT, PortBank.analog), '°C');
+      return result(await read(AnalogPort.temperature, PortBank.analog), '°C');
     case 'pullups':
       throw new TmclError(
         'TMCL_UNSUPPORTED',
