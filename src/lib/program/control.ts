@@ -24,9 +24,6 @@ export interface RunOptions extends MotionOptions {
   readonly from?: number | 'continue';
 }
 
-/** Modules whose last download did not finish. */
-export const halfWritten = new WeakSet<Module>();
-
 export async function programStatus(axis: Axis, options: CallOptions = {}): Promise<ProgramStatus> {
   await readyIfPossible(axis);
   const read = (parameter: number): Promise<number> =>
@@ -40,12 +37,12 @@ export async function programStatus(axis: Axis, options: CallOptions = {}): Prom
 
 export async function runProgram(axis: Axis, options: RunOptions = {}): Promise<void> {
   const { from = 0 } = options;
-  const counted = { stopCount: axis.stopCount, ...options };
+  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
   await axis.ready();
   const { module } = axis;
   requireWhole(module);
   if (from !== 'continue') {
-    const last = (module.model.programSize ?? Infinity) - 1;
+    const last = new ProgramMemory(module, options.owner).size - 1;
     if (!Number.isInteger(from) || from < 0 || from > last) {
       throw new TmclError(
         'TMCL_OUT_OF_RANGE',
@@ -108,7 +105,7 @@ export async function setAutostart(
 }
 
 function requireWhole(module: Module): void {
-  if (!halfWritten.has(module)) return;
+  if (!module.unfinishedDownload) return;
   throw new TmclError(
     'TMCL_VERIFY',
     `${module.where} holds half a program, since its last download did not finish. Download it again.`,

@@ -1,12 +1,13 @@
 import { TmclError } from '../errors';
 import { Lifetime } from '../lifetime';
 import type { Axis, MotionOptions } from '../motion/axis';
+import type { Module } from '../motion/module';
 import { stillMoving } from '../motion/standstill';
 import { type Command, command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import { ignore } from '../single-flight';
-import { halfWritten, programStatus, runProgram, setAutostart, stopProgram } from './control';
+import { programStatus, runProgram, setAutostart, stopProgram } from './control';
 import { ProgramMemory } from './memory';
 import { type ProgramInput, toProgram } from './program-input';
 
@@ -37,15 +38,20 @@ export async function downloadProgram(
   content: unknown,
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
-  const { owner, autostart, stopCount = axis.stopCount } = options;
+  const { owner, stopCount = axis.stopCount } = options;
   const { module } = axis;
   const program = await toProgram(axis, { ...options, content });
   const memory = new ProgramMemory(module, owner);
   await memory.requireReadable();
   const skipped = (await memory.findDifference(program)) === undefined;
-  if (skipped) halfWritten.delete(module);
-  else await replaceProgram(axis, program, options);
-  if (skipped && autostart !== undefined) await setAutostart(module, autostart, { owner });
+  if (skipped) await acceptProgram(module, options);
+  else {
+    await memory.requireWritable();
+    if (stopCount !== axis.stopCount) {
+      throw new TmclError('TMCL_CANCELLED', `${module.where}: a stop has ended the download.`);
+    }
+    await replaceProgram(axis, program, options);
+  }
 
   const wasRunning = skipped && (await programStatus(axis, { owner })).state === 'running';
   if (options.run && !wasRunning) await runProgram(axis, { owner, stopCount });
@@ -72,14 +78,20 @@ async function replaceProgram(
     await quieten(axis, hold);
     // Half a program must never start by itself.
     const hadAutostart = await setAutostart(module, false, { owner: hold });
-    halfWritten.add(module);
+    module.unfinishedDownload ??= { hadAutostart };
     await writeAndVerify(axis, program, hold, options);
-    halfWritten.delete(module);
-    if (options.autostart ?? hadAutostart) await setAutostart(module, true, { owner: hold });
+    await acceptProgram(module, { ...options, owner: hold });
   } finally {
     for (const unsubscribe of subscriptions) unsubscribe?.();
     hold.end();
   }
+}
+
+/** The memory is known to be whole, so the autostart that a download turned off can come back. */
+async function acceptProgram(module: Module, options: DownloadOptions): Promise<void> {
+  const { owner, autostart = module.unfinishedDownload?.hadAutostart } = options;
+  module.unfinishedDownload = undefined;
+  if (autostart !== undefined) await setAutostart(module, autostart, { owner });
 }
 
 async function quieten(axis: Axis, owner: Lifetime): Promise<void> {

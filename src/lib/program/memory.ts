@@ -1,5 +1,6 @@
 import { wasLost } from '../bus/failures';
 import { hasCode, TmclError } from '../errors';
+import { Limit } from '../language/limits';
 import type { Lifetime } from '../lifetime';
 import type { Module } from '../motion/module';
 import { getGlobal, ifPresent } from '../motion/reads';
@@ -10,9 +11,8 @@ import { GP } from '../protocol/parameter-numbers';
 import { Status } from '../protocol/status';
 
 const END_MARKER = command(0);
-const READ_PROTECTED = 1;
-/** For a model whose memory size is not known. */
-const USUAL_SIZE = 2048;
+/** Bits of `codeProtection`. */
+const Protection = { read: 1, write: 2 } as const;
 
 /** A module's program memory. Writing needs the module to be held by `owner`. */
 export class ProgramMemory {
@@ -21,18 +21,23 @@ export class ProgramMemory {
     private readonly owner: Lifetime | undefined,
   ) {}
 
-  private get size(): number {
-    return this.module.model.programSize ?? USUAL_SIZE;
+  get size(): number {
+    return this.module.model.programSize ?? Limit.instructions;
   }
 
   /** What a protected module answers is not known, so it is not asked. */
   async requireReadable(): Promise<void> {
-    const { module, owner } = this;
+    const { module } = this;
     const refusal = module.bus.link.refusal(module.station.target, command(Control.readProgram));
     if (refusal) throw refusal;
-    const protection = await ifPresent(module.read(getGlobal(GP.codeProtection), { owner }));
-    if (((protection ?? 0) & READ_PROTECTED) === 0) return;
+    if (!(await this.isProtected(Protection.read))) return;
     const text = `${module.where} protects its program from being read or verified. Setting codeProtection to 0 lifts that, and erases the program.`;
+    throw new TmclError('TMCL_UNSUPPORTED', text);
+  }
+
+  async requireWritable(): Promise<void> {
+    if (!(await this.isProtected(Protection.write))) return;
+    const text = `${this.module.where} protects its program from being replaced. Set codeProtection to 0 first.`;
     throw new TmclError('TMCL_UNSUPPORTED', text);
   }
 
@@ -40,8 +45,9 @@ export class ProgramMemory {
     const commands: Command[] = [];
     while (commands.length < this.size) {
       const stored = await this.read(commands.length);
-      if (stored.opcode === END_MARKER.opcode) break;
-      onProgress?.(commands.push(stored));
+      if (isEnd(stored)) break;
+      commands.push(stored);
+      onProgress?.(commands.length);
     }
     return commands;
   }
@@ -53,8 +59,7 @@ export class ProgramMemory {
   ): Promise<string | undefined> {
     for (const [address, wanted] of this.withEnd(program).entries()) {
       const stored = await this.read(address);
-      const same =
-        wanted === END_MARKER ? stored.opcode === END_MARKER.opcode : sameCommand(stored, wanted);
+      const same = isEnd(wanted) ? isEnd(stored) : sameCommand(stored, wanted);
       if (!same)
         return `address ${address} holds ${describe(stored)} in place of ${describe(wanted)}`;
       onProgress?.(Math.min(address + 1, program.length));
@@ -90,6 +95,12 @@ export class ProgramMemory {
     }
   }
 
+  private async isProtected(against: number): Promise<boolean> {
+    const { module, owner } = this;
+    const protection = await ifPresent(module.read(getGlobal(GP.codeProtection), { owner }));
+    return ((protection ?? 0) & against) !== 0;
+  }
+
   private async read(address: number): Promise<Command> {
     const { module, owner } = this;
     const { stored } = await module.request(command(Control.readProgram, 0, 0, address), { owner });
@@ -105,6 +116,11 @@ export class ProgramMemory {
   }
 }
 
+/** Memory that was never written may hold all ones, and no control command is ever stored. */
+function isEnd({ opcode }: Command): boolean {
+  return opcode === END_MARKER.opcode || opcode >= Control.stopProgram;
+}
+
 function describe(instruction: Command): string {
-  return instruction.opcode === END_MARKER.opcode ? 'the end mark' : formatCommand(instruction);
+  return isEnd(instruction) ? 'the end mark' : formatCommand(instruction);
 }

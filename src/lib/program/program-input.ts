@@ -4,6 +4,7 @@ import { decodeProgram, isProgramBinary } from '../language/binary-file';
 import { folderIncludes } from '../language/include-folder';
 import { programProblems } from '../language/model-check';
 import { decodeSource } from '../language/source-text';
+import { TMCM_1140 } from '../models/catalogue';
 import type { Axis } from '../motion/axis';
 import { isBlank, quote } from '../numbers';
 import type { Command } from '../protocol/command';
@@ -14,7 +15,7 @@ export interface ProgramInput {
   readonly includeFolder?: string;
 }
 
-/** The last firmware that is known to lack what the tables mark as newer. */
+/** The last one that is known to lack what the tables mark as newer. Other models count differently. */
 const OLD_FIRMWARE = 1.19;
 const PROBLEMS_LISTED = 20;
 
@@ -31,7 +32,7 @@ export async function toProgram(
   }
   await axis.ready();
   const { model, identity } = axis.module;
-  const oldFirmware = Number(identity?.version?.firmware) <= OLD_FIRMWARE;
+  const oldFirmware = model === TMCM_1140 && Number(identity?.version?.firmware) <= OLD_FIRMWARE;
   if (typeof content === 'string' || !isProgramBinary(content)) {
     const source = typeof content === 'string' ? content : decodeSource(content);
     const include = includeFolder === undefined ? undefined : folderIncludes(includeFolder);
