@@ -1,0 +1,27 @@
+import type { Lifetime } from '../lifetime';
+import type { Axis } from '../motion/axis';
+import type { MotionSpec, Outcome } from '../motion/motion';
+
+/** Runs a motion that somebody attends. It stops when they leave, whatever `stopOnClose` says. */
+export function runAttended(
+  axis: Axis,
+  attendant: Lifetime,
+  { state, plan }: Pick<MotionSpec, 'state' | 'plan'>,
+): Promise<Outcome> {
+  return axis.motor.run({
+    state,
+    plan,
+    whenBusy: 'replace',
+    owners: [axis.life, attendant],
+    stopsWithOwner: true,
+    async check() {
+      await axis.ready();
+      await axis.motor.drive.catchUpWithProgram();
+    },
+  });
+}
+
+/** The speed of a move that asks for none, in the axis's unit. */
+export function workingVelocity({ config, scale, speeds }: Axis): number {
+  return config.velocity ?? Math.abs(scale.toVelocity(speeds.cruise()));
+}
