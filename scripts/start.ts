@@ -13,7 +13,11 @@ const SETTINGS = {
   flowFile: 'flows.json',
   credentialSecret: false,
   telemetry: { enabled: false, updateNotification: false },
-  editorTheme: { tours: false, palette: { categories: ['subflows', 'TMCL', 'common'] } },
+  'tmcl-sidebar': { showOnLoad: true },
+  editorTheme: {
+    tours: false,
+    palette: { catalogues: [], categories: ['subflows', 'TMCL', 'common'] },
+  },
 };
 
 function prepareUserDir(): void {
@@ -27,7 +31,7 @@ function prepareUserDir(): void {
   );
   // Whatever was deployed last time is kept.
   const flows = path.join(USER_DIR, SETTINGS.flowFile);
-  if (!fs.existsSync(flows)) fs.copyFileSync(path.join(ROOT, 'examples/first move.json'), flows);
+  if (!fs.existsSync(flows)) fs.copyFileSync(path.join(__dirname, 'demo.json'), flows);
 }
 
 prepareUserDir();

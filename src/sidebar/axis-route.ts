@@ -1,0 +1,37 @@
+import type { Request } from 'express';
+import type { NodeAPI } from 'node-red';
+import { Workbench } from '../lib/commissioning/workbench';
+import type { Lifetime } from '../lib/lifetime';
+import type { Axis } from '../lib/motion/axis';
+import { quote } from '../lib/numbers';
+import type { SimulatedModule } from '../lib/simulator/module';
+import { deployedAxes } from '../nodes/shared/deployed';
+import { addRoute, NotFound } from '../nodes/shared/routes';
+
+export interface Call {
+  readonly axis: Axis;
+  readonly bench: Workbench;
+  readonly simulated: SimulatedModule | undefined;
+  readonly query: Request['query'];
+  readonly body: unknown;
+  /** Ends with the request, also when the browser goes away. */
+  readonly owner: Lifetime;
+}
+
+/** Handlers by method and path, such as `get live`. A `get` may read the module and do no more. */
+export type Routes = Record<`${'get' | 'post'} ${string}`, (call: Call) => unknown>;
+
+/** Serves each at `tmcl/axes/<id>/<path>`. */
+export function addAxisRoutes(RED: NodeAPI, routes: Routes): void {
+  for (const [route, handler] of Object.entries(routes)) {
+    const [method, path] = route.split(' ') as ['get' | 'post', string];
+    addRoute(RED, method, `axes/:id/${path}`, (request, owner) => {
+      const deployed = deployedAxes.find(String(request.params.id));
+      if (!deployed) throw new NotFound(`No axis ${quote(request.params.id)} is deployed.`);
+      const { axis, simulated } = deployed;
+      const body: unknown = request.body;
+      const bench = Workbench.of(axis);
+      return handler({ axis, bench, simulated, query: request.query, body, owner });
+    });
+  }
+}

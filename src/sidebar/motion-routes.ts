@@ -1,0 +1,74 @@
+import { jog, JOG_TERM_MS } from '../lib/commissioning/jog';
+import { parseCommand } from '../lib/language/parse-command';
+import { DIRECTIONS, REFERENCE_METHODS } from '../lib/motion/plans/reference';
+import { sendCommand } from '../lib/motion/send-command';
+import { stopAxes } from '../lib/motion/stop';
+import { startsMotion, startsProgram } from '../lib/protocol/traits';
+import type { Routes } from './axis-route';
+import { Body } from './body';
+import type { StopReply } from './replies';
+
+export const MOTION_ROUTES: Routes = {
+  /** Its body is not looked at, so that nothing in it can keep a motor running. */
+  async 'post stop'({ axis, bench }): Promise<StopReply> {
+    await stopAxes(axis, [], { wait: false, stopProgram: axis.module.programMayRun });
+    return { ticket: bench.tickets.issue() };
+  },
+
+  'post move'({ axis, bench, body: input }) {
+    const body = new Body(input, ['ticket', 'mode', 'position', 'velocity']);
+    const mode = body.choice('mode', ['absolute', 'relative']);
+    const [position, velocity] = [body.number('position'), body.optionalNumber('velocity')];
+    bench.tickets.check(body.ticket('ticket'));
+    return axis.move(position, { mode, velocity, wait: false });
+  },
+
+  'post reference'({ axis, bench, body: input, owner }) {
+    const body = new Body(input, [
+      'ticket',
+      'method',
+      'searchMode',
+      'direction',
+      'velocity',
+      'offset',
+    ]);
+    const method = body.choice('method', REFERENCE_METHODS);
+    const request = {
+      method,
+      direction: method === 'stall' ? body.choice('direction', DIRECTIONS) : undefined,
+      searchMode: body.optionalNumber('searchMode'),
+      searchVelocity: body.optionalNumber('velocity'),
+      offset: body.optionalNumber('offset'),
+    };
+    bench.tickets.check(body.ticket('ticket'));
+    return axis.reference({ ...request, owner });
+  },
+
+  /** Answers when the jog is over, so that a closed page ends it at once. */
+  async 'post jog'({ axis, bench, body: input, owner }) {
+    const body = new Body(input, ['ticket', 'lease', 'direction', 'velocity']);
+    const terms = { id: body.lease('lease'), termMs: JOG_TERM_MS, owner };
+    const request = {
+      direction: body.choice('direction', DIRECTIONS),
+      velocity: body.optionalNumber('velocity'),
+    };
+    bench.tickets.check(body.ticket('ticket'));
+    return { result: await bench.leases.hold(terms, (life) => jog(axis, request, life)) };
+  },
+
+  'post renew': ({ bench, body }) => ({
+    held: bench.leases.renew(new Body(body, ['lease']).lease('lease')),
+  }),
+
+  'post release'({ bench, body }): StopReply {
+    bench.leases.release(new Body(body, ['lease']).lease('lease'));
+    return { ticket: bench.tickets.issue() };
+  },
+
+  'post command'({ axis, bench, body: input }) {
+    const body = new Body(input, ['ticket', 'command']);
+    const command = parseCommand(body.text('command'));
+    if (startsMotion(command) || startsProgram(command)) bench.tickets.check(body.ticket('ticket'));
+    return sendCommand(axis, command);
+  },
+};
