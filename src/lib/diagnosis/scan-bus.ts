@@ -108,7 +108,7 @@ async function knock(bus: Bus, target: Target, owner: Lifetime): Promise<Outcome
     if (!linkIsUp || !hasCode(error, 'TMCL_TIMEOUT', 'TMCL_INVALID_CONFIG')) throw error;
     // An address that no axis uses must not come to count as offline, and be left out next time.
     const { presence } = bus.station(target);
-    if (!presence.changed.hasListeners && presence.state !== 'offline') presence.forget();
+    if (!presence.changed.hasListeners && presence.state !== 'offline') presence.reset('unknown');
   } finally {
     unsubscribe();
   }
