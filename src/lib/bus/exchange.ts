@@ -1,6 +1,6 @@
 import type { Command, Reply } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
-import { Status } from '../protocol/status';
+import { isRejection, Status } from '../protocol/status';
 import type { FenceStep } from './fence';
 import type { Ledger } from './ledger';
 
@@ -35,16 +35,19 @@ const READY: State = { name: 'ready' };
 const ASKING: State = { name: 'asking', reportedDamaged: false };
 const IGNORE: Step = { kind: 'ignore' };
 const PROCEED: Step = { kind: 'proceed' };
-/** Only in ASCII mode can a reply look duplicated again after a fence, and then only once. */
-const MOST_DOUBTS = 2;
+/** Only in ASCII mode can a reply be in doubt again after a fence. */
+const MOST_DOUBTS = 4;
 
 /** One request from its first frame to its outcome, as a state machine without I/O or timers. */
 export class Exchange {
   /** How often the command itself has gone out. */
   timesSent = 0;
+  /** When it last did. */
+  sentAtMs = 0;
   private state: State = READY;
   private failures = 0;
   private doubts = 0;
+  private refusedWith: number | undefined;
 
   constructor(
     readonly command: Command,
@@ -56,8 +59,12 @@ export class Exchange {
   nextFrame(nowMs: number, downloading: boolean): Command {
     const [step, ...rest] = this.fenceToSend(nowMs, downloading);
     this.state = step ? { name: 'fencing', step, rest } : ASKING;
-    if (step) this.ledger.trouble();
-    else this.timesSent++;
+    if (step) {
+      this.ledger.trouble();
+    } else {
+      this.timesSent++;
+      this.sentAtMs = nowMs;
+    }
     const frame = step?.command ?? this.command;
     this.ledger.sent(frame);
     return frame;
@@ -105,15 +112,28 @@ export class Exchange {
   private onAnswer(reply: Reply, nowMs: number): Step {
     const { command, ledger, rules } = this;
     if (!ledger.fits(command, reply)) return IGNORE;
+    // It cannot be asked again. If this is a duplicate, the real reply follows.
+    if (rules.effect === 'once' && ledger.looksDuplicated(command, reply, this.sentAtMs))
+      return IGNORE;
     this.state = READY;
-    const mayAskAgain = !rules.urgent && rules.effect !== 'once' && this.doubts < MOST_DOUBTS;
-    if (mayAskAgain && ledger.looksDuplicated(command, reply, nowMs)) {
+    if (rules.effect !== 'once' && this.isInDoubt(reply)) {
       this.doubts++;
+      if (isRejection(reply.status)) this.refusedWith = reply.status;
       ledger.trouble();
       return PROCEED;
     }
-    ledger.answered(command, rules.effect, reply, nowMs);
+    ledger.answered(command, rules.effect, reply, this.sentAtMs, nowMs);
     return { kind: 'answered', reply };
+  }
+
+  private isInDoubt(reply: Reply): boolean {
+    const { ledger, rules } = this;
+    if (this.doubts >= MOST_DOUBTS) return false;
+    // Without a checksum, a module refuses a damaged request just as it does a wrong one.
+    if (ledger.ascii && isRejection(reply.status)) {
+      return rules.urgent || reply.status !== this.refusedWith;
+    }
+    return !rules.urgent && ledger.looksDuplicated(this.command, reply, this.sentAtMs);
   }
 
   private onDamaged(): Step {

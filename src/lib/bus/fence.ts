@@ -32,11 +32,11 @@ export const ALL_FENCES = [
   byOpcode(command(Op.GGP, GP.serialAddress, Bank.settings)),
 ];
 
+const ADDRESS_STEP = byValue(GP.serialAddress, 'address');
+const HOST_STEP = byValue(GP.serialHostAddress, 'host');
+
 /**
  * An ASCII reply names no opcode, but it does name both addresses, so reading those has a known
  * answer. A late reply may happen to look like the first of the two; it cannot look like both.
  */
-export const ASCII_FENCE = [
-  byValue(GP.serialAddress, 'address'),
-  byValue(GP.serialHostAddress, 'host'),
-];
+export const ASCII_FENCES = { host: [ADDRESS_STEP, HOST_STEP], address: [HOST_STEP, ADDRESS_STEP] };

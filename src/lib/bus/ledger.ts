@@ -1,6 +1,6 @@
 import { type Command, commandKey, type Reply, sameCommand } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
-import { ALL_FENCES, ASCII_FENCE, CONTROL_FENCES, type FenceStep, VERSION_FENCE } from './fence';
+import { ALL_FENCES, ASCII_FENCES, CONTROL_FENCES, type FenceStep, VERSION_FENCE } from './fence';
 
 interface Answer {
   readonly command: Command;
@@ -22,11 +22,11 @@ export class Ledger {
   private framesSent = 0;
   private previous: Answer | undefined;
   private troubled = false;
-  private asciiFence: readonly FenceStep[] = ASCII_FENCE;
+  private endsOn: keyof typeof ASCII_FENCES = 'address';
 
   /** @param duplicateWindowMs How long after a reply its duplicate is reckoned with. */
   constructor(
-    private readonly ascii: boolean,
+    readonly ascii: boolean,
     private readonly duplicateWindowMs: number,
   ) {}
 
@@ -56,12 +56,7 @@ export class Ledger {
 
   /** A fence whose reply would settle every earlier frame with the opcode of `command`. */
   fenceFor(command: Command, downloading: boolean): readonly FenceStep[] {
-    if (this.ascii) {
-      // The order alternates, so that no value looks like the fence's last reply twice running.
-      const fence = this.asciiFence;
-      this.asciiFence = fence.toReversed();
-      return fence;
-    }
+    if (this.ascii) return this.asciiFenceFor(command);
     const mustFollow = this.unanswered.get(command.opcode)?.last ?? 0;
     const usable = (downloading ? CONTROL_FENCES : ALL_FENCES).filter(
       ({ command: { opcode } }) =>
@@ -76,8 +71,8 @@ export class Ledger {
   }
 
   /** Whether the reply could be a duplicate of the answer to a different request. */
-  looksDuplicated(command: Command, reply: Reply, nowMs: number): boolean {
-    const previous = this.recentLike(command, nowMs);
+  looksDuplicated(command: Command, reply: Reply, sentAtMs: number): boolean {
+    const previous = this.recentLike(command, sentAtMs);
     return (
       !!previous && !sameCommand(previous.command, command) && sameReply(previous.reply, reply)
     );
@@ -94,8 +89,8 @@ export class Ledger {
     this.troubled = true;
   }
 
-  answered(command: Command, effect: Effect, reply: Reply, nowMs: number): void {
-    const previous = this.recentLike(command, nowMs);
+  answered(command: Command, effect: Effect, reply: Reply, sentAtMs: number, nowMs: number): void {
+    const previous = this.recentLike(command, sentAtMs);
     const unproven = !!previous && (previous.unproven || sameReply(previous.reply, reply));
     this.previous = { command, effect, reply, atMs: nowMs, unproven };
     if (effect === 'read') this.lastValues.set(commandKey(command), reply.value);
@@ -108,6 +103,15 @@ export class Ledger {
     this.troubled = false;
     if (this.ascii) this.unanswered.clear();
     else this.settle(command);
+  }
+
+  /** Ends on a value that the command is not likely to be answered with, and never twice running. */
+  private asciiFenceFor({ value }: Command): readonly FenceStep[] {
+    const last = this.previous?.reply;
+    if (value === last?.host) this.endsOn = 'address';
+    else if (value === last?.address) this.endsOn = 'host';
+    else this.endsOn = this.endsOn === 'host' ? 'address' : 'host';
+    return ASCII_FENCES[this.endsOn];
   }
 
   /** The reply may belong to the first frame with its opcode; all before that one are done with. */
@@ -133,9 +137,10 @@ export class Ledger {
     return !echoes || command.value === value;
   }
 
-  private recentLike(command: Command, nowMs: number): Answer | undefined {
+  /** Goes by the time of sending: after a stall of the event loop, a reply is read long after it came. */
+  private recentLike(command: Command, sentAtMs: number): Answer | undefined {
     const { previous } = this;
-    if (!previous || nowMs - previous.atMs > this.duplicateWindowMs) return undefined;
+    if (!previous || sentAtMs - previous.atMs > this.duplicateWindowMs) return undefined;
     return this.tag(previous.command) === this.tag(command) ? previous : undefined;
   }
 

@@ -1,4 +1,7 @@
-import { sameCommand } from '../protocol/command';
+import { Fifo } from '../fifo';
+import { type Command, sameCommand } from '../protocol/command';
+import { Op } from '../protocol/instructions';
+import { startsMotion, startsProgram } from '../protocol/traits';
 import type { Priority, Request } from './request';
 
 export const QUEUE_LIMIT = 10_000;
@@ -10,11 +13,13 @@ export interface Backlog {
 
 /** One module's waiting requests: first in, first out within each priority. */
 export class RequestQueue {
-  private readonly waiting: Record<Priority, Set<Request>> = {
-    stop: new Set(),
-    command: new Set(),
-    poll: new Set(),
+  private readonly waiting: Record<Priority, Fifo<Request>> = {
+    stop: new Fifo(),
+    command: new Fifo(),
+    poll: new Fifo(),
   };
+  /** Kept apart, so that a stop takes no longer for the reads that wait behind it. */
+  private readonly starters = new Set<Request>();
 
   constructor(private readonly backlog: Backlog) {}
 
@@ -24,36 +29,51 @@ export class RequestQueue {
   }
 
   first(priority: Priority, matching?: (request: Request) => boolean): Request | undefined {
-    for (const request of this.waiting[priority]) {
-      if (!matching || matching(request)) return request;
-    }
-    return undefined;
+    return this.waiting[priority].first(matching);
   }
 
   /** A copy, so that requests can be removed on the way. */
   all(...priorities: Priority[]): Request[] {
-    return priorities.flatMap((priority) => [...this.waiting[priority]]);
+    return priorities.flatMap((priority) => this.waiting[priority].all());
+  }
+
+  hasStop(stop: Command): boolean {
+    return this.first('stop', ({ command }) => sameCommand(command, stop)) !== undefined;
+  }
+
+  /** The requests that would undo this stop. */
+  endedBy(stop: Command): Request[] {
+    return [...this.starters].filter(
+      ({ command }) =>
+        startsProgram(command) || (stop.opcode === Op.MST && command.motor === stop.motor),
+    );
   }
 
   add(request: Request): void {
-    this.waiting[request.priority].add(request);
-    if (request.priority === 'command') this.backlog.commands++;
+    const { priority, command } = request;
+    this.waiting[priority].add(request);
+    if (priority !== 'command') return;
+    this.backlog.commands++;
+    if (startsMotion(command) || startsProgram(command)) this.starters.add(request);
   }
 
-  addFirstStop(request: Request): void {
-    this.waiting.stop = new Set([request, ...this.waiting.stop]);
+  /** One frame serves equal stops, so a flood of them needs no limit. One in flight is too early. */
+  addStop(stop: Request, inFlight: Request | undefined, place: 'first' | 'last'): void {
+    const twin = this.first(
+      'stop',
+      (it) => it !== inFlight && sameCommand(it.command, stop.command),
+    );
+    if (twin) {
+      this.remove(twin);
+      stop.absorb(twin);
+    }
+    if (place === 'first') this.waiting.stop.addFirst(stop);
+    else this.waiting.stop.add(stop);
   }
 
   remove(request: Request): void {
-    const removed = this.waiting[request.priority].delete(request);
-    if (removed && request.priority === 'command') this.backlog.commands--;
-  }
-
-  /** Lets one frame serve equal stops, so that a flood of them needs no limit. */
-  mergeInto(stop: Request, except: Request | undefined): void {
-    const twin = this.first('stop', (it) => it !== except && sameCommand(it.command, stop.command));
-    if (!twin) return;
-    this.remove(twin);
-    stop.absorb(twin);
+    if (!this.waiting[request.priority].delete(request) || request.priority !== 'command') return;
+    this.backlog.commands--;
+    this.starters.delete(request);
   }
 }

@@ -21,6 +21,15 @@ export interface RequestOptions {
   readonly retries?: number;
 }
 
+/** A command that has gone out; without a reply, nobody knows whether it was executed. */
+export interface Executed {
+  readonly command: Command;
+  readonly reply: Reply | undefined;
+  /** A copy of it went unanswered, so a flag that clears on reading may be lost. */
+  readonly repeated: boolean;
+  readonly sentAtMs: number;
+}
+
 interface Waiter {
   resolve(reply: Reply): void;
   reject(error: Error): void;
@@ -48,6 +57,11 @@ export class Request {
 
   outcome(): Promise<Reply> {
     return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
+  }
+
+  executed(reply: Reply | undefined): Executed {
+    const { command, timesSent, sentAtMs } = this.exchange;
+    return { command, reply, repeated: !reply || timesSent > 1, sentAtMs };
   }
 
   whenOwnerEnds(listener: (reason: Error) => void): void {

@@ -68,6 +68,12 @@ export class Brake {
     return { delivered, standstill: this.braking.standstill };
   }
 
+  /** A stop goes without a fence, so until the motor is seen at rest even its reply proves nothing. */
+  loseContact(error: Error): void {
+    if (this.braking) this.send().catch(ignore); // The bus keeps it until contact returns.
+    this.abandon(error);
+  }
+
   abandon(reason: Error): void {
     this.braking?.life.end(reason);
   }

@@ -18,14 +18,10 @@ export class Bystander {
     else this.seen = { kind: 'moving', speed: Math.abs(last.velocity), braking: true };
   }
 
-  /** The cheap look: one frame, and one more for the flags. */
-  async isStillAtRest(inspect: Inspector, watchesStalls: boolean): Promise<boolean> {
+  /** The cheap look: one frame. */
+  async isStillAtRest(inspect: Inspector): Promise<boolean> {
     const { seen } = this;
-    if (seen.kind !== 'resting' || (await inspect.read(AP.actualPosition)) !== seen.position) {
-      return false;
-    }
-    if (watchesStalls) await inspect.readFlags();
-    return true;
+    return seen.kind === 'resting' && (await inspect.read(AP.actualPosition)) === seen.position;
   }
 
   async judge(sample: Sample, inspect: Inspector): Promise<'underway' | 'arrived'> {

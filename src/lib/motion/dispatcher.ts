@@ -1,4 +1,5 @@
 import { toError } from '../errors';
+import { Fifo } from '../fifo';
 import { Signal } from '../signal';
 import { ignore } from '../single-flight';
 import type { Drive } from './drive';
@@ -22,8 +23,8 @@ export interface Supervisor {
 export class Dispatcher {
   readonly changed = new Signal();
   current: Motion | undefined;
-  private readonly arrivals = new Set<Motion>();
-  private readonly waiting = new Set<Motion>();
+  private readonly arrivals = new Fifo<Motion>();
+  private readonly waiting = new Fifo<Motion>();
   /** The last procedure, which may still have a frame on the wire after its motion has ended. */
   private procedure: Promise<void> = Promise.resolve();
   private working: Promise<void> | undefined;
@@ -52,7 +53,7 @@ export class Dispatcher {
   }
 
   endPending(result: Outcome | Error): void {
-    for (const motion of [...this.waiting, ...this.arrivals]) this.end(motion, result);
+    for (const motion of [...this.waiting.all(), ...this.arrivals.all()]) this.end(motion, result);
   }
 
   /** Resolves when nothing more can be done for now, such as putting settings back. */
@@ -77,9 +78,9 @@ export class Dispatcher {
   private nextStep(): Promise<void> | undefined {
     // A stop is not replaced. Whatever comes after it starts from standstill.
     if (this.drive.brake.isBraking) return undefined;
-    const [arrival] = this.arrivals;
+    const arrival = this.arrivals.first();
     if (arrival) return this.admit(arrival);
-    const [next] = this.waiting;
+    const next = this.waiting.first();
     if (next) return this.mayStart(next) ? this.launch(next) : undefined;
     return this.current || !this.loansToReturn ? undefined : this.returnLoans();
   }
@@ -98,17 +99,22 @@ export class Dispatcher {
         motion.plan = await motion.spec.plan(this.heading());
       }
     } catch (error) {
-      return this.end(motion, toError(error));
+      const { station } = this.drive.module;
+      const wasAwaited = !motion.hasEnded;
+      this.end(motion, toError(error));
+      // Left to find it out one by one, they would pile up behind their time-outs.
+      if (wasAwaited && station.presence.state === 'offline') this.endPending(station.silence());
+      return;
     }
     if (!this.arrivals.delete(motion)) return;
     if (motion.spec.whenBusy === 'replace') {
-      for (const earlier of [...this.waiting]) this.end(earlier, interrupted('replaced'));
+      for (const earlier of this.waiting.all()) this.end(earlier, interrupted('replaced'));
     }
     this.waiting.add(motion);
   }
 
   private heading(): number | undefined {
-    const [next] = this.waiting;
+    const next = this.waiting.first();
     return (next?.plan ?? this.current?.plan)?.exactTarget;
   }
 
@@ -136,6 +142,8 @@ export class Dispatcher {
     this.current = motion;
     replaced?.end(interrupted('replaced'));
     this.changed.emit();
+    // Once its caller has been told, a rotation gives way to what is queued.
+    void motion.outcome.catch(ignore).then(() => this.proceed());
     await this.procedure;
     await new Promise<void>((started) => {
       const run = new Run(this.drive, motion, started);

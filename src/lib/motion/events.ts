@@ -63,7 +63,8 @@ export function sample(axis: Axis, sampling: Sampling): Unsubscribe {
     async look(round) {
       // The axis tries again by itself.
       if (axis.setUpError) return void sampling.onUnavailable?.();
-      if (!axis.isReady) await axis.ready();
+      // Waiting here would hold up the module's one poll, and with it the moves of other motors.
+      if (!axis.isReady) return void axis.ready().catch(ignore);
       await sampling.look(round);
       told = undefined;
       return undefined;

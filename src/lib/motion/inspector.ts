@@ -56,11 +56,12 @@ export class Inspector {
 
   /** @param likely Taken for granted on a module that does not tell its ramp mode. */
   async order(likely: Order['kind']): Promise<Order> {
+    // The target first: at full speed it reads like the velocity, which the next look begins with.
+    const order = await this.orderOf(likely);
     const mode = await this.optional('rampMode');
-    const inVelocityMode = mode === undefined ? likely === 'velocity' : mode === RampMode.velocity;
-    return inVelocityMode
-      ? { kind: 'velocity', velocity: await this.read(AP.targetVelocity) }
-      : { kind: 'position', target: await this.read(AP.targetPosition) };
+    if (mode === undefined) return order;
+    const kind = mode === RampMode.velocity ? 'velocity' : 'position';
+    return kind === likely ? order : this.orderOf(kind);
   }
 
   async driverFault(): Promise<TmclError | undefined> {
@@ -98,6 +99,12 @@ export class Inspector {
       return true;
     }
     return false;
+  }
+
+  private async orderOf(kind: Order['kind']): Promise<Order> {
+    return kind === 'velocity'
+      ? { kind, velocity: await this.read(AP.targetVelocity) }
+      : { kind, target: await this.read(AP.targetPosition) };
   }
 }
 

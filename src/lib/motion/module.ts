@@ -1,7 +1,7 @@
 import type { Bus } from '../bus/bus';
 import { Poller, type Watch, type Watcher } from '../bus/poller';
-import type { Priority, RequestOptions } from '../bus/request';
-import type { Executed, Station } from '../bus/station';
+import type { Executed, Priority, RequestOptions } from '../bus/request';
+import type { Station } from '../bus/station';
 import type { Clock } from '../clock';
 import { TmclError } from '../errors';
 import { Lifetime } from '../lifetime';
@@ -44,6 +44,8 @@ export class Module {
   restarts = 0;
   /** A program can change settings unseen, so they are read anew while one may run. */
   programMayRun = false;
+  /** Set while its memory holds half a program, with the autostart that was turned off for it. */
+  unfinishedDownload: { readonly hadAutostart: boolean } | undefined;
   private verified = false;
   private readonly life = new Lifetime();
   private readonly restartWatch: RestartWatch;
@@ -74,6 +76,7 @@ export class Module {
         else if (state.name === 'open') this.contactReturned.emit();
       }),
     ];
+    this.station.presence.resumeProbing();
   }
 
   get where(): string {
@@ -166,6 +169,7 @@ export class Module {
     if (known && known.model.name !== identity.model.name) this.assumeRestart(false);
     await this.checkRestart();
     await ifPresent(this.read(getGlobal(GP.applicationStatus)));
+    if (this.programMayRun) await this.restartWatch.expectProgram();
     this.verified = true;
   }
 
@@ -174,6 +178,8 @@ export class Module {
     const { command, reply } = executed;
     if (startsProgram(command)) this.programMayRun = true;
     if (!reply) return;
+    // Should this fail, a preset of the counter is taken for a restart, which is the safe mistake.
+    if (command.opcode === Control.runProgram) this.restartWatch.expectProgram().catch(ignore);
     if (command.opcode === Control.stopProgram || command.opcode === Control.resetProgram) {
       this.programMayRun = false;
     } else if (command.opcode === Op.GGP && command.motor === Bank.settings) {

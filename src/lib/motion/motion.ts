@@ -29,7 +29,7 @@ export interface MotionSpec {
 }
 
 /** Ends a procedure that has been interrupted or has ended; its caller never sees this. */
-class Superseded extends Error {}
+const SUPERSEDED = new Error('The motion has ended.');
 
 /** One request for motion, from its arrival to its end. Its caller is told exactly once. */
 export class Motion {
@@ -71,6 +71,6 @@ export class Motion {
   end(result?: Outcome | Error): void {
     if (result) this.report(result);
     for (const unsubscribe of this.subscriptions) unsubscribe();
-    this.life.end(new Superseded());
+    this.life.end(SUPERSEDED);
   }
 }

@@ -1,4 +1,4 @@
-import type { Executed } from '../bus/station';
+import type { Executed } from '../bus/request';
 import type { Lifetime } from '../lifetime';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';

@@ -156,7 +156,7 @@ export class Motor {
   /** A motion that nobody waits for has not failed: it is picked up again when contact returns. */
   private onContactLost(error: Error): void {
     const { current } = this.dispatcher;
-    this.drive.brake.abandon(error);
+    this.drive.brake.loseContact(error);
     if (current?.isAwaited && current.holdsMotor) this.fail(error);
     else if (current?.isAwaited) this.dispatcher.endAll(error);
     else this.dispatcher.endPending(error);

@@ -1,13 +1,18 @@
-import type { Priority } from '../bus/request';
-import type { Executed, Station } from '../bus/station';
+import type { Executed, Priority } from '../bus/request';
+import type { Station } from '../bus/station';
 import type { Clock, Timer } from '../clock';
+import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
-import { Bank, GP } from '../protocol/parameter-numbers';
+import { Bank, GP, IP } from '../protocol/parameter-numbers';
 import { ignore, singleFlight } from '../single-flight';
 import { getGlobal, ifPresent } from './reads';
 import { compareTicks, type TickReading, trustedForMs } from './uptime';
 
-/** Finds restarts by the module's millisecond counter, which needs no write to the module. */
+/** As the period of a timer that is not in use, this does nothing, and a restart wipes it. */
+const MARK = command(Op.SGP, IP.timer2Period, Bank.interrupts, 2_000_000_011);
+const READ_MARK = command(Op.GGP, MARK.type, MARK.motor);
+
+/** Finds restarts by the module's millisecond counter. */
 export class RestartWatch {
   private last: TickReading | undefined;
   private counter: 'unprobed' | 'present' | 'absent' = 'unprobed';
@@ -34,10 +39,17 @@ export class RestartWatch {
       this.afterOutage = false;
       return this.onRestart();
     }
-    const reply = await ifPresent(this.station.request(getGlobal(GP.tickTimer), { priority }));
+    const reading = this.station.request(getGlobal(GP.tickTimer), { priority });
+    const reply = await (this.counter === 'present' ? reading : ifPresent(reading));
     this.counter = reply ? 'present' : 'absent';
     this.afterOutage = false;
     if (this.suspected) await this.confirm();
+  }
+
+  /** A program that starts by itself and sets the counter looks just like a restart, but for a mark. */
+  async expectProgram(): Promise<void> {
+    if (!(await this.read(getGlobal(GP.autoStart))) || (await this.read(READ_MARK)) !== 0) return;
+    await this.station.request(MARK);
   }
 
   noteOutage(): void {
@@ -69,11 +81,15 @@ export class RestartWatch {
     });
   }
 
-  /** Programs may set the counter. One that has run, though it does not start by itself, rules a restart out. */
+  /** A program that has run, though it does not start by itself, rules a restart out. */
   private async programPresetCounter(): Promise<boolean> {
-    const read = async (parameter: number): Promise<number | undefined> =>
-      (await ifPresent(this.station.request(getGlobal(parameter))))?.value;
-    if ((await read(GP.autoStart)) !== 0) return false;
-    return (await read(GP.applicationStatus)) === 1 || ((await read(GP.programCounter)) ?? 0) !== 0;
+    const autostart = await this.read(getGlobal(GP.autoStart));
+    if (autostart !== 0) return (await this.read(READ_MARK)) === MARK.value;
+    if ((await this.read(getGlobal(GP.applicationStatus))) === 1) return true;
+    return ((await this.read(getGlobal(GP.programCounter))) ?? 0) !== 0;
+  }
+
+  private async read(request: Command): Promise<number | undefined> {
+    return (await ifPresent(this.station.request(request)))?.value;
   }
 }

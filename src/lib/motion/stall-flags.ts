@@ -1,4 +1,4 @@
-import type { Executed } from '../bus/station';
+import type { Executed } from '../bus/request';
 import { Op } from '../protocol/instructions';
 import { AP, ErrorFlag } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
@@ -18,6 +18,7 @@ export class StallFlags {
   readonly raised = new Signal<StallReason>();
   /** `unprobed` lasts until the first reading, which tells of the time before we came. */
   firmware: 'unprobed' | 'hasFlags' | 'lacksFlags' = 'unprobed';
+  readAtMs = -Infinity;
   private readingLost = false;
   private lastFlags = 0;
   private flaggedAtMs = -Infinity;
@@ -51,6 +52,7 @@ export class StallFlags {
     } else if (command.opcode === Op.GAP && command.type === AP.extendedErrorFlags) {
       this.readingLost ||= repeated;
       if (!reply) return;
+      this.readAtMs = sentAtMs;
       if (this.firmware === 'unprobed') this.lastFlags = reply.value;
       this.firmware = 'hasFlags';
       if (reply.value !== 0) this.flaggedAtMs = sentAtMs;

@@ -3,7 +3,7 @@ import type { Lifetime } from '../lifetime';
 import { AP } from '../protocol/parameter-numbers';
 import { Signal, type Unsubscribe } from '../signal';
 import { Bystander } from './bystander';
-import { Inspector, type MotorParts, type Order } from './inspector';
+import { Inspector, type MotorParts, type Order, watchesDeviation } from './inspector';
 import { RampTimes } from './kinematics';
 import { OrderJudge, type Sample, type Verdict } from './verdict';
 
@@ -38,6 +38,8 @@ export interface WaitOptions {
 }
 
 const MOST_FAILED_LOOKS = 3;
+/** For a deviation check that a program or another host has turned on unseen. */
+const FLAGS_AT_REST_MS = 500;
 /** A look at a moving motor takes up to this many exchanges. */
 const EXCHANGES_PER_LOOK = 4;
 
@@ -161,7 +163,10 @@ export class Tracker {
     const inspect = new Inspector(this.motor, round);
     const waiters = [...this.waiters];
     const idle = expectation.kind === 'free' && waiters.length === 0;
-    if (idle && (await this.bystander.isStillAtRest(inspect, this.watchesStalls))) return undefined;
+    if (idle && (await this.bystander.isStillAtRest(inspect))) {
+      if (this.wantsFlagsAtRest()) await inspect.readFlags();
+      return undefined;
+    }
 
     // Velocity first: at rest and then on the target is an arrival, which the other order is not.
     const atMs = clock.nowMs();
@@ -174,8 +179,9 @@ export class Tracker {
     if (epoch !== this.epoch) return undefined;
     this.last = sample;
 
+    const arrivalMs = this.nearArrivalMs(sample, exchangeMs);
     let verdict: Verdict = 'underway';
-    if (judge) verdict = await judge.judge(sample, inspect);
+    if (judge) verdict = await judge.judge(sample, inspect, arrivalMs !== undefined);
     else if (expectation.kind === 'free') verdict = await this.bystander.judge(sample, inspect);
     if (epoch !== this.epoch) return undefined;
 
@@ -186,7 +192,14 @@ export class Tracker {
     for (const waiter of waiters) {
       if (this.waiters.has(waiter)) await waiter.test(sighting, inspect);
     }
-    return this.nextLookMs(sample, exchangeMs);
+    return this.nextLookMs(sample, epoch === this.epoch ? arrivalMs : undefined);
+  }
+
+  /** A stall needs motion, but a hand on the shaft causes a deviation without any. */
+  private wantsFlagsAtRest(): boolean {
+    const { module, settings, flags } = this.motor;
+    if (!this.watchesStalls) return false;
+    return watchesDeviation(settings) || module.clock.nowMs() - flags.readAtMs >= FLAGS_AT_REST_MS;
   }
 
   private stillBrakingMs(velocity: number): number | undefined {
@@ -200,26 +213,36 @@ export class Tracker {
     return leftMs === undefined ? undefined : Math.min(leftMs, module.pollIntervalMs);
   }
 
-  /** The ramp tells when the motor will arrive, so the last look can be timed to see it at once. */
-  private nextLookMs({ position, velocity, atMs }: Sample, exchangeMs: number): number | undefined {
+  /** When the ramp will end, if that is too soon for another regular look to fit in before it. */
+  private nearArrivalMs(
+    { position, velocity, atMs }: Sample,
+    exchangeMs: number,
+  ): number | undefined {
     const { expectation } = this;
+    if (expectation.kind !== 'position' || velocity === 0) return undefined;
     const { module, settings } = this.motor;
-    const regularMs = atMs + module.pollIntervalMs;
+    const times = RampTimes.inForce(module, settings);
+    if (!times) return undefined;
+    const distance = expectation.target - position;
+    // The position was read an exchange after the velocity, so the two do not quite agree.
+    const leftMs = times.isBraking(distance, velocity)
+      ? times.speedChangeMs(velocity, 0)
+      : exchangeMs + times.travelMs(distance, velocity);
+    const nextLookMs = Math.max(atMs + module.pollIntervalMs, module.clock.nowMs());
+    return atMs + leftMs < nextLookMs + EXCHANGES_PER_LOOK * exchangeMs ? atMs + leftMs : undefined;
+  }
+
+  /** The last look is timed to see the arrival at once. Undefined leaves the next to the interval. */
+  private nextLookMs(
+    { velocity, atMs }: Sample,
+    arrivalMs: number | undefined,
+  ): number | undefined {
     const deadlineMs = Math.min(...[...this.waiters].map((waiter) => waiter.deadlineMs()));
-    const times = velocity === 0 ? undefined : RampTimes.inForce(module, settings);
-    if (expectation.kind === 'position' && times) {
-      const distance = expectation.target - position;
-      // The position was read an exchange after the velocity, so the two do not quite agree.
-      const leftMs = times.isBraking(distance, velocity)
-        ? times.speedChangeMs(velocity, 0)
-        : exchangeMs + times.travelMs(distance, velocity);
-      const nextLookEndsMs =
-        Math.max(regularMs, module.clock.nowMs()) + EXCHANGES_PER_LOOK * exchangeMs;
-      if (atMs + leftMs < Math.min(nextLookEndsMs, deadlineMs)) {
-        this.approachSpeed = Math.abs(velocity) + 1;
-        return atMs + leftMs;
-      }
+    if (arrivalMs !== undefined && arrivalMs < deadlineMs) {
+      this.approachSpeed = Math.abs(velocity) + 1;
+      return arrivalMs;
     }
+    const regularMs = atMs + this.motor.module.pollIntervalMs;
     return deadlineMs > atMs && deadlineMs < regularMs ? deadlineMs : undefined;
   }
 }

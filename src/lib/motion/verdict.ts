@@ -18,6 +18,7 @@ const PATIENCE_MS = 1000;
 /** Follows one order of ours, and says from each sample what has become of it. */
 export class OrderJudge {
   private looks = 0;
+  private startChecked = false;
   private standingSince: Sample | undefined;
 
   constructor(
@@ -25,20 +26,28 @@ export class OrderJudge {
     readonly order: Order,
   ) {}
 
-  async judge(sample: Sample, inspect: Inspector): Promise<Verdict> {
+  /** @param isAboutToArrive Routine questions are then left out, since they would delay the news. */
+  async judge(sample: Sample, inspect: Inspector, isAboutToArrive: boolean): Promise<Verdict> {
     const { order } = this;
     const look = this.looks++;
     const arrived =
       order.kind === 'position' && sample.velocity === 0 && sample.position === order.target;
+    const hasTime = !arrived && !isAboutToArrive;
     // The counter runs on when the driver shuts down, so even the shortest move checks it once.
-    if (look === 0 || (!arrived && look % 2 === 0)) {
+    if (!this.startChecked || (hasTime && look % 2 === 0)) {
       const fault = await inspect.driverFault();
       if (fault) return fault;
+    }
+    // A restart just before our command leaves it running from a wrong zero. One after it leaves
+    // the motor standing at 0.
+    if (!this.startChecked || (arrived && sample.position === 0)) {
+      await this.motor.module.checkRestart('poll');
+      this.startChecked = true;
     }
     if (arrived) return this.confirmArrival(sample, inspect);
     if (sample.velocity === 0) return this.explainStandstill(sample, inspect);
     this.standingSince = undefined;
-    return look % 4 === 3 ? this.checkOrder(inspect) : 'underway';
+    return hasTime && look % 4 === 3 ? this.checkOrder(inspect) : 'underway';
   }
 
   private async confirmArrival({ position }: Sample, inspect: Inspector): Promise<Verdict> {
@@ -46,8 +55,6 @@ export class OrderJudge {
       await inspect.readFlags();
       await inspect.inferDeviation(position);
     }
-    // A restarted module stands at 0 too.
-    if (position === 0) await this.motor.module.checkRestart('poll');
     return 'arrived';
   }
 

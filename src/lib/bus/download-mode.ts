@@ -1,0 +1,40 @@
+import type { Lifetime } from '../lifetime';
+import type { Command, Reply } from '../protocol/command';
+import { Control } from '../protocol/instructions';
+import { Status } from '../protocol/status';
+import type { Request } from './request';
+
+/** In download mode a module stores every command, even a stop. This keeps track of that mode. */
+export class DownloadMode {
+  /** From command 132 until 133 is confirmed. */
+  mayBeOn = false;
+  /** Whoever downloads. Only their requests are let through. */
+  holder: Lifetime | undefined;
+
+  /** @param leave Queues command 133 ahead of everything. */
+  constructor(private readonly leave: () => void) {}
+
+  /** Picks the requests that may be sent, unless all may. */
+  get filter(): ((request: Request) => boolean) | undefined {
+    const { holder } = this;
+    return holder && (({ owner }) => owner === holder);
+  }
+
+  release(): void {
+    this.holder = undefined;
+    if (this.mayBeOn) this.leave();
+  }
+
+  noteFrame({ opcode }: Command): void {
+    if (opcode === Control.enterDownload) this.mayBeOn = true;
+  }
+
+  /** `storedByMistake` shows that someone has left the module in download mode. */
+  noteReply({ opcode }: Command, { status }: Reply): 'asExpected' | 'storedByMistake' {
+    if (opcode === Control.leaveDownload) this.mayBeOn = false;
+    if (status !== Status.stored || this.holder) return 'asExpected';
+    this.mayBeOn = true;
+    this.leave();
+    return 'storedByMistake';
+  }
+}
