@@ -3,7 +3,7 @@ import { EventEmitter, once } from 'node:events';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
-import { type Rate, rateOf } from '../support/rate';
+import { percentOfCore, type Rate, rateOf } from '../support/rate';
 import { offer } from '../support/remote';
 import { nowMs, scatter } from '../support/time';
 
@@ -56,8 +56,7 @@ const tasks = {
   },
 
   async cpuPercent(durationMs: number): Promise<number> {
-    const { perSecond, cpuMicroseconds } = await rateOf(1, () => pause(durationMs));
-    return (perSecond * cpuMicroseconds) / 1e4;
+    return percentOfCore(await rateOf(1, () => pause(durationMs)));
   },
 
   /** At p99, with the 1 ms between samples. Sampling costs CPU, so it has a window of its own. */

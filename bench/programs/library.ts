@@ -1,5 +1,7 @@
-/** Reads through the built library, and through the stream of the `serialport` that it installs. */
+/** Reads through the built library, and through nothing but the `serialport` that it installs. */
+import { readSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { setTimeout as pause } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { type Rate, rateOf } from '../support/rate';
 import { offer } from '../support/remote';
@@ -8,6 +10,7 @@ const load = createRequire(`${process.argv[2]}/`);
 const { createBus } = load('./') as typeof import('../../src');
 const { SerialPort } = load('serialport') as typeof import('serialport');
 
+/** The responder writes each reply whole, so one read gets all of it. */
 const READ_POSITION = Buffer.from('010601000000000008', 'hex');
 
 async function oneAfterAnother(count: number, read: () => Promise<unknown>): Promise<Rate> {
@@ -24,9 +27,22 @@ const tasks = {
     return oneAfterAnother(count, () => axis.get('actualPosition')).finally(() => bus.close());
   },
 
+  /** The least that Node.js can do for a read. */
+  async pollerReads(path: string, count: number, pauseMs = 0): Promise<Rate> {
+    const port = await SerialPort.binding.open({ path, baudRate: 9600 });
+    if (!('poller' in port) || port.fd === null) throw new Error('This system has no poller.');
+    const [{ fd, poller }, reply] = [port, Buffer.alloc(READ_POSITION.length)];
+    const read = (): Promise<unknown> =>
+      new Promise((resolve) => {
+        writeSync(fd, READ_POSITION);
+        poller.once('readable', () => resolve(readSync(fd, reply)));
+      });
+    const look = pauseMs > 0 ? () => read().then(() => pause(pauseMs)) : read;
+    return oneAfterAnother(count, look).finally(() => port.close());
+  },
+
   async streamReads(path: string, count: number): Promise<Rate> {
     const port = new SerialPort({ path, baudRate: 9600 });
-    // The responder writes each reply whole.
     const read = (): Promise<unknown> =>
       new Promise((resolve) => port.once('data', resolve).write(READ_POSITION));
     return oneAfterAnother(count, read).finally(promisify(port.close.bind(port)));

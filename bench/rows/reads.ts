@@ -1,10 +1,7 @@
-import path from 'node:path';
-import type { LibraryTasks } from '../programs/library';
 import { type Figure, format, median, repeat, type Row, spread } from '../support/figures';
 import { axis, bus, positionReader, startFlow } from '../support/flow';
 import { Line } from '../support/line';
 import type { Rate } from '../support/rate';
-import { callerOf } from '../support/remote';
 import { exchangeMs } from '../support/time';
 import type { Workshop } from '../support/workshop';
 
@@ -40,25 +37,29 @@ async function hold(contest: Contest): Promise<Figure> {
 
 export const library: Row = async (workshop) => {
   const line = await Line.serial(workshop, { canned: true });
-  const home = path.join(workshop.installation, 'node_modules/node-red-contrib-tmcl');
-  const call = await callerOf<LibraryTasks>(workshop.fork(workshop.program('library'), [home]));
+  const call = await workshop.startLibrary();
   const common = { rounds: 9, blockingLoop: () => line.blockingReads(QUEUED) };
   return [
     await hold({
       ...common,
       measure: 'Reads through the library, instant replies',
       atLeast: 0.7,
-      contender: () => call('reads', line.path, 2 * QUEUED, 'poller'),
+      contender: () => call('reads', line.path, QUEUED, 'poller'),
     }),
     await hold({
       ...common,
       measure: 'The same on the serial path for Windows',
-      contender: () => call('reads', line.path, QUEUED / 2, 'portable'),
+      contender: () => call('reads', line.path, QUEUED / 5, 'portable'),
+    }),
+    await hold({
+      ...common,
+      measure: "For comparison: `serialport`'s bare poller",
+      contender: () => call('pollerReads', line.path, QUEUED),
     }),
     await hold({
       ...common,
       measure: "For comparison: `serialport`'s bare stream",
-      contender: () => call('streamReads', line.path, QUEUED / 2),
+      contender: () => call('streamReads', line.path, QUEUED / 5),
     }),
   ];
 };

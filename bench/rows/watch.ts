@@ -2,9 +2,13 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { format, median, repeat, type Row, spread } from '../support/figures';
 import { addressesFor, axis, bus, type FlowNode, node, startFlow } from '../support/flow';
 import { Line } from '../support/line';
+import { percentOfCore } from '../support/rate';
+import { exchangeMs } from '../support/time';
 import type { Workshop } from '../support/workshop';
 
 const BAUD_RATE = 115_200;
+/** The default. */
+const INTERVAL_MS = 20;
 /** For the modules to be set up, and the work of starting Node-RED to die down. */
 const SETTLE_MS = 4000;
 const WINDOW_MS = 1500;
@@ -38,7 +42,20 @@ async function costOf(workshop: Workshop, buses: number, axesEach: number): Prom
   return { cpuPercent, heapMb, loopDelayMs };
 }
 
+/** Of a process that does nothing but read a position at the same interval. */
+async function bareCpuPercent(workshop: Workshop): Promise<number> {
+  const line = await Line.serial(workshop, { baudRate: BAUD_RATE });
+  const call = await workshop.startLibrary();
+  const pauseMs = Math.floor(INTERVAL_MS - exchangeMs(BAUD_RATE));
+  const rates = await repeat(WINDOWS, () =>
+    call('pollerReads', line.path, WINDOW_MS / INTERVAL_MS, pauseMs),
+  );
+  await workshop.clear();
+  return median(rates.map(percentOfCore));
+}
+
 export const watch: Row = async (workshop) => {
+  const bare = await bareCpuPercent(workshop);
   const idle = await costOf(workshop, 0, 0);
   const one = await costOf(workshop, 1, 1);
   const few = await costOf(workshop, 1, 32);
@@ -52,9 +69,9 @@ export const watch: Row = async (workshop) => {
   const heapGrowth = growth(({ heapMb }) => heapMb);
   return [
     {
-      measure: 'One axis watched every 20 ms',
+      measure: `One axis watched every ${INTERVAL_MS} ms`,
       result: cpu(one),
-      baseline: `idle Node-RED ${format(median(idle.cpuPercent), 1)}%`,
+      baseline: `bare poller loop ${format(bare, 1)}%`,
       target: ['2%', median(one.cpuPercent) < 2],
     },
     {

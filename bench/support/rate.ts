@@ -6,6 +6,10 @@ export interface Rate {
   readonly cpuMicroseconds: number;
 }
 
+export function percentOfCore({ perSecond, cpuMicroseconds }: Rate): number {
+  return (perSecond * cpuMicroseconds) / 1e4;
+}
+
 export async function rateOf(count: number, work: () => Promise<unknown>): Promise<Rate> {
   const [startMs, cpuBefore] = [nowMs(), process.cpuUsage()];
   await work();

@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { build } from 'esbuild';
 import { installed, tarball, tempFolder } from '../../test/system/support/install';
+import type { LibraryTasks } from '../programs/library';
+import { type Call, callerOf } from './remote';
 
 export const PROGRAMS = path.join(__dirname, '../programs');
 /** Debian's, which has python3-serial. */
@@ -44,6 +46,11 @@ export class Workshop {
     });
     this.keep(child, () => child.connected && child.disconnect());
     return child;
+  }
+
+  startLibrary(): Promise<Call<LibraryTasks>> {
+    const home = path.join(this.installation, 'node_modules/node-red-contrib-tmcl');
+    return callerOf(this.fork(this.program('library'), [home]));
   }
 
   keep(child: ChildProcess, end: () => unknown): void {
