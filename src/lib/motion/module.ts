@@ -14,6 +14,7 @@ import { startsProgram } from '../protocol/traits';
 import { Signal, type Unsubscribe } from '../signal';
 import { ignore, singleFlight } from '../single-flight';
 import type { Target } from '../transport/link';
+import { CommandOrder } from './command-order';
 import { identify, type Identity } from './identify';
 import { getGlobal, ifPresent } from './reads';
 import { RestartWatch } from './restart-watch';
@@ -32,6 +33,7 @@ export class Module {
   readonly station: Station;
   readonly clock: Clock;
   readonly poller: Poller;
+  readonly commandOrder = new CommandOrder();
   readonly restarted = new Signal<Restart>();
   /** The link is down, or the module has fallen silent. */
   readonly contactLost = new Signal<Error>();
@@ -46,6 +48,10 @@ export class Module {
   programMayRun = false;
   /** Set while its memory holds half a program, with the autostart that was turned off for it. */
   unfinishedDownload: { readonly hadAutostart: boolean } | undefined;
+  /** A download has begun to write, and the memory has not been verified since. */
+  holdsHalfProgram = false;
+  /** A download has turned the autostart off, and has yet to turn it on again. */
+  autostartOwed = false;
   private verified = false;
   private readonly life = new Lifetime();
   private readonly restartWatch: RestartWatch;
