@@ -1,0 +1,105 @@
+import assert from 'node:assert/strict';
+import { type Editor, openEditor } from './support/browser';
+import { Example, EXAMPLES } from './support/examples';
+import { tarball } from './support/install';
+import { example, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
+
+const DASHBOARD = '@flowfuse/node-red-dashboard@1.31.0';
+/** What the editor leaves for the flow on a screen of 1440 by 900. */
+const WORKSPACE = { width: 935, height: 700 };
+
+/** Node-RED's global, in the functions that run inside the page. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+declare const RED: any;
+
+type Box = { label: string; left: number; right: number; top: number; bottom: number };
+
+const overlap = (a: Box, b: Box) =>
+  a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+
+describe('the examples in a browser', () => {
+  let red: NodeRed;
+  let editor: Editor;
+
+  before(async function () {
+    this.timeout(300_000);
+    red = await startNodeRed({ install: [await tarball(), DASHBOARD, '--omit=optional'] });
+    editor = await openEditor(red);
+  });
+  after(() => Promise.all([editor?.close(), red?.stop()]));
+
+  async function importFromMenu(name: string): Promise<void> {
+    const { page } = editor;
+    await page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
+    const menu = page.locator('#red-ui-clipboard-dialog-import-tab-examples');
+    await menu.getByText('node-red-contrib-tmcl', { exact: true }).click();
+    await menu.getByText(name, { exact: true }).click();
+    await page.locator('#red-ui-clipboard-dialog-ok').click();
+    const [tab, ...nodes] = example(name);
+    await page.waitForFunction((id) => RED.nodes.workspace(id), tab.id);
+    await page.evaluate((id) => RED.workspaces.show(id), tab.id);
+    await editor.node(nodes.at(-1)!.id).waitFor();
+  }
+
+  function boxesOn(tab: FlowNode): Promise<Box[]> {
+    return editor.page.evaluate(
+      (z) =>
+        RED.nodes.filterNodes({ z }).map(({ name, type, x, y, w, h, _def }: FlowNode) => ({
+          label: name || type,
+          left: x - w / 2 - (_def.button && _def.align !== 'right' ? 25 : 0),
+          right: x + w / 2 + (_def.button && _def.align === 'right' ? 25 : 0),
+          top: y - h / 2,
+          bottom: y + h / 2,
+        })),
+      tab.id,
+    );
+  }
+
+  for (const name of EXAMPLES) {
+    it(`imports "${name}" from the menu: valid, without overlaps, on one screen`, async () => {
+      await importFromMenu(name);
+      const [tab, ...nodes] = example(name);
+      for (const { id, type } of nodes.filter(({ type }) => type !== 'junction')) {
+        assert.deepEqual((await editor.validationErrors(id)) ?? [], [], `${type} ${id}`);
+      }
+      const boxes = await boxesOn(tab);
+      assert.ok(boxes.length > 0);
+      for (const [index, box] of boxes.entries()) {
+        assert.ok(box.right <= WORKSPACE.width && box.bottom <= WORKSPACE.height, box.label);
+        const covered = boxes.slice(index + 1).filter((other) => overlap(box, other));
+        assert.deepEqual(covered, [], `under ${box.label}`);
+      }
+      assert.deepEqual(editor.problems, []);
+    });
+  }
+
+  it('homes, steps, drives and stops from the dashboard panel', async () => {
+    const { page } = editor;
+    await page.goto('about:blank');
+    const flow = await new Example('dashboard panel').deploy(red);
+    await page.goto(`${red.url}dashboard/slide`);
+    const press = (name: string) => page.getByRole('button', { name }).click();
+    const shows = (text: string | RegExp) => page.getByText(text, { exact: true }).waitFor();
+
+    await press('+5 mm');
+    await shows(/has not been referenced|not referenced/);
+    assert.equal((await flow.machine()).position, 0);
+
+    await press('Home');
+    await flow.output('tmcl-move', '');
+    await press('+5 mm');
+    await shows('5.00 mm');
+    assert.equal((await flow.machine()).position, 5 * 6400);
+
+    const slider = page.locator('.v-slider-track');
+    const { width, height } = (await slider.boundingBox())!;
+    await slider.click({ position: { x: width - 1, y: height / 2 } });
+    await flow.machineIs(({ moving }) => moving);
+    await press('Stop');
+    const { payload: stoppedAt } = await flow.output('tmcl-stop');
+    assert.equal((await red.output(flow.node('tmcl-move', 'move to').id, 1)).payload, 115);
+    await shows(`${stoppedAt.toFixed(2)} mm`);
+    await shows('standstill');
+    assert.doesNotMatch(red.log, /\[(warn|error)\]/);
+  });
+});

@@ -1,0 +1,188 @@
+import assert from 'node:assert/strict';
+import { assemble } from '../../src/lib/language/assembler';
+import { encodeProgram } from '../../src/lib/language/binary-file';
+import { Example } from './support/examples';
+import { type Message, type NodeRed, startNodeRed } from './support/node-red';
+
+/** Where the linear stage has these, in mm from where the simulated carriage starts. */
+const [LEFT_SWITCH_MM, LEFT_END_STOP_MM] = [-8, -14];
+/** The position that the examples give their reference point. */
+const HOME_MM = -2;
+
+/** Checks where the shaft truly is, which the step counter cannot tell after lost steps. */
+function assertStandsAt({ turns, moving }: Message, mm: number): void {
+  assert.equal(moving, false);
+  assert.ok(Math.abs(turns * 8 - mm) < 0.15, `The carriage is at ${turns * 8} mm, not ${mm}`);
+}
+
+function bytesOf(source: string): Buffer {
+  const { commands, diagnostics } = assemble(source);
+  assert.deepEqual(diagnostics, []);
+  return encodeProgram(commands);
+}
+
+describe('the example', () => {
+  let red: NodeRed;
+  const errorCode = async ({ id }: { id: string }) => (await red.error(id)).error.code;
+
+  before(async () => (red = await startNodeRed()));
+  after(() => red?.stop());
+  afterEach(() => {
+    assert.deepEqual(red.errors, []);
+    assert.doesNotMatch(red.log, /\[(warn|error)\]/);
+  });
+
+  it('"first move" arrives, is stopped, and refuses a target past its limit', async () => {
+    const flow = await new Example('first move').deploy(red);
+    flow.press('to 25 mm');
+    await flow.shows('arrived', /^25$/);
+    assertStandsAt(await flow.machine(), 25);
+
+    flow.press('to 150 mm');
+    await flow.machineIs(({ moving }) => moving);
+    flow.press('stop');
+    await flow.shows('interrupted', /^stopped$/);
+    const { payload: stoppedAt } = await flow.output('tmcl-stop');
+
+    flow.press('too far');
+    assert.equal(await errorCode(flow.node('tmcl-move')), 'TMCL_OUT_OF_RANGE');
+    await flow.shows('error', /^TMCL_OUT_OF_RANGE$/);
+    assertStandsAt(await flow.machine(), stoppedAt);
+  });
+
+  it('"home and index" steps on a pulse once it is homed, and signals the arrival', async () => {
+    const flow = await new Example('home and index').deploy(red);
+    const index = flow.node('tmcl-move', 'next station');
+    flow.press('a part arrives');
+    assert.equal(await errorCode(index), 'TMCL_NOT_REFERENCED');
+    await flow.machineIs(({ inputs }) => !inputs[1]);
+
+    flow.press('home');
+    await flow.shows('standing at', /^0$/);
+    assertStandsAt(await flow.machine(), LEFT_SWITCH_MM - HOME_MM);
+
+    flow.press('a part arrives');
+    assert.deepEqual(await flow.payloads(2, 'tmcl-io'), [true, false]);
+    await flow.shows('standing at', /^20$/);
+    assertStandsAt(await flow.machine(), LEFT_SWITCH_MM - HOME_MM + 20);
+  });
+
+  it('"sensorless homing" finds the end stop, and shows the load', async () => {
+    const flow = await new Example('sensorless homing').deploy(red);
+    flow.press('home');
+    await flow.shows('homed at', /^0$/);
+    assertStandsAt(await flow.machine(), LEFT_END_STOP_MM - HOME_MM);
+
+    flow.press('run right');
+    await flow.shows('load value', /^[45]\d\d$/);
+    flow.press('lean on it');
+    await flow.shows('load value', /^1\d\d$/);
+    flow.press('stop');
+    await flow.output('tmcl-stop');
+  });
+
+  it('"recover from a stall" homes again after a jam, and does the rest of its list', async () => {
+    const flow = await new Example('recover from a stall').deploy(red);
+    flow.press('press start');
+    assert.deepEqual(await flow.payloads(1, 'tmcl-move'), [20]);
+
+    flow.press('jam');
+    assert.match((await flow.output('tmcl-stall')).tmcl.reason, /^(stall|deviation)$/);
+    for (const position of [100, 30, 10]) {
+      const { payload, error } = await red.error(flow.node('tmcl-move').id);
+      assert.equal(payload, position);
+      assert.match(error.code, /^TMCL_(STALLED|DEVIATION)$/);
+    }
+    await flow.machineIs(({ outputs, moving }) => outputs[0] && !moving);
+
+    flow.press('clear the jam');
+    flow.press('press start');
+    assert.deepEqual(await flow.payloads(3, 'tmcl-move'), [100, 30, 10]);
+    assert.deepEqual(await flow.payloads(2, 'tmcl-reference'), [HOME_MM, HOME_MM]);
+    const machine = await flow.machine();
+    assertStandsAt(machine, LEFT_SWITCH_MM - HOME_MM + 10);
+    assert.equal(machine.outputs[0], false);
+  });
+
+  it('"two axes" waits for both at each point, and stops both', async () => {
+    const flow = await new Example('two axes').deploy(red);
+    const [x, y, next] = [
+      flow.node('tmcl-move', 'move X').id,
+      flow.node('tmcl-move', 'move Y').id,
+      flow.node('function').id,
+    ];
+    flow.press('run');
+    const path = JSON.parse(flow.node('inject', 'run').payload);
+    assert.deepEqual(await flow.payloads(path.length, 'join'), path);
+    const order = red.outputs.filter(({ id }) => [x, y, next].includes(id));
+    assert.equal(
+      order.map(({ id }) => (id === next ? 'go' : 'there')).join(' '),
+      path.map(() => 'go go there there').join(' '),
+    );
+
+    // X cannot go there, so Y must not either, and the second point is dropped.
+    const faulty = [
+      { x: 101, y: 100 },
+      { x: 5, y: 5 },
+    ];
+    red.inject(flow.node('change', 'load it').id, { payload: faulty });
+    assert.equal(await errorCode({ id: x }), 'TMCL_OUT_OF_RANGE');
+    assert.equal((await red.output(y, 1)).tmcl.reason, 'stopped');
+    await flow.output('tmcl-stop');
+    assertStandsAt(await flow.machine('X'), 0);
+    assert.equal((await flow.machine('Y')).moving, false);
+  });
+
+  it('"stored program" runs, is steered and interrupted, times out and reads back', async () => {
+    const flow = await new Example('stored program').deploy(red);
+    const counted = (pulses: number, timeouts: number) =>
+      red.until(`${pulses} pulses and ${timeouts} time-outs`, () =>
+        red.outputs.some(
+          ({ msg: { payload } }) =>
+            payload?.variable1 === pulses && payload?.variable2 === timeouts,
+        ),
+      );
+    flow.press('download');
+    assert.equal((await flow.output('tmcl-program', 'download and run')).payload.running, true);
+    flow.press('pulse');
+    await counted(1, 0);
+
+    flow.press('90°');
+    assert.deepEqual(await flow.payloads(2, 'tmcl-position-reached'), [90, 0]);
+
+    flow.press('ten turns');
+    await counted(1, 1);
+    const { turns } = await flow.machineIs(({ moving }) => !moving);
+    assert.ok(turns > 1.8 && turns < 2.2, `${turns} turns in 2 s`);
+
+    flow.press('upload');
+    const { payload: uploaded } = await flow.output('tmcl-program', '');
+    const { source } = flow.node('tmcl-program', 'download and run');
+    assert.deepEqual(bytesOf(uploaded), bytesOf(source));
+
+    flow.press('stop');
+    await flow.output('tmcl-stop');
+    assert.equal((await flow.machine()).program.mode, 'stopped');
+  });
+
+  it('"backup and restore" brings back a setting that a restart has lost', async () => {
+    const flow = await new Example('backup and restore').deploy(red);
+    const { eepromWrites } = await flow.machine();
+    const press = async (button: string) => {
+      flow.press(button);
+      return (await red.output(flow.node('inject', button).wires[0][0])).payload;
+    };
+    const original = await press('read');
+    await press('set to 7');
+    assert.equal((await press('back up')).axis.stallGuardThreshold, 7);
+    await press('restart');
+    assert.equal(await press('read'), original);
+
+    const { changed, differences } = await press('restore');
+    assert.deepEqual(changed, [{ parameter: 'stallGuardThreshold', from: original, to: 7 }]);
+    assert.deepEqual(differences, []);
+    await flow.shows('changed', /^1$/);
+    assert.equal(await press('read raw'), 7);
+    assert.equal((await flow.machine()).eepromWrites, eepromWrites);
+  });
+});
