@@ -67,6 +67,18 @@ describe('the fence', () => {
     assert.deepEqual(rig.sent, ['GGP 1, 2', '136 1, 0, 0', 'GGP 1, 2']);
   });
 
+  for (const framing of ['binary', 'ascii']) {
+    it(`is not passed by the late reply to an earlier ${framing} fence`, async () => {
+      for (let ms = 110; ms < 700; ms += 20) {
+        const rig = await busRig({ framing, host: { retries: 9 } });
+        rig.line.inject('delayReply', { ms });
+        rig.line.inject('delayReply', { ms: 130, skip: 1, times: 3 });
+        const values = await rig.run(Promise.all([1, 2, 3].map(rig.read)));
+        assert.deepEqual(values, [1001, 1002, 1003]);
+      }
+    });
+  }
+
   it('does not hold up a stop', async () => {
     const rig = await busRig();
     rig.line.inject('loseReply');
@@ -104,6 +116,14 @@ describe('the fence', () => {
 });
 
 describe('resending', () => {
+  it('refuses while an ASCII module is in download mode, and works again after it', async () => {
+    const rig = await busRig({ framing: 'ascii' });
+    rig.intrude(132);
+    await rig.fails(rig.ask(MOVE_BY), 'TMCL_REJECTED', /stored in program memory/);
+    rig.intrude(133);
+    assert.equal(await rig.run(rig.read(1)), 1001);
+  });
+
   it('gives up after the retries, and says what to check', async () => {
     const rig = await busRig({ host: { retries: 1 } });
     rig.line.inject('loseRequest', { times: 2 });

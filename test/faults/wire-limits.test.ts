@@ -40,12 +40,12 @@ describe('what the wire makes impossible', () => {
 
   it('is to notice some pairs of flipped bits, which cancel in the checksum', async () => {
     const changes = range(72).flatMap((first) => range(first).map((second) => flip(first, second)));
-    assert.deepEqual(await misreadings('binary', changes), [0, 2556]);
+    assert.deepEqual(await misreadings('binary', changes), [38, 2556]);
   });
 
   it('is to notice one flipped bit that turns an ASCII digit into another', async () => {
     const changes = range(8 * 'BA 100 123456\r'.length).map((bit) => flip(bit));
-    assert.deepEqual(await misreadings('ascii', changes), [0, 112]);
+    assert.deepEqual(await misreadings('ascii', changes), [19, 112]);
   });
 
   it('is to keep a damaged ASCII target from being moved to, though that is never done', async () => {

@@ -64,6 +64,16 @@ describe('a fault in a move', () => {
     await fails(axis.move(1), 'TMCL_DRIVER_FAULT');
   });
 
+  it('of the driver ends a reference search too', async () => {
+    const { axis, module, clock, fails } = await readyRig();
+    const search = axis.reference();
+    await clock.advance(100);
+    module.control({ driverFault: 'overtemperature' });
+    await fails(search, 'TMCL_DRIVER_FAULT');
+    await clock.advance(500);
+    assert.equal(module.state().moving, false);
+  });
+
   it('is not seen in a mere warning of the driver', async () => {
     const { axis, module, run } = await readyRig();
     module.control({ driverFault: ['temperatureWarning', 'openA'] });

@@ -1,7 +1,6 @@
 import type { Lifetime } from '../lifetime';
-import type { Command, Reply } from '../protocol/command';
+import type { Command } from '../protocol/command';
 import { Control } from '../protocol/instructions';
-import { Status } from '../protocol/status';
 import type { Request } from './request';
 
 /** In download mode a module stores every command, even a stop. This keeps track of that mode. */
@@ -29,12 +28,11 @@ export class DownloadMode {
     if (opcode === Control.enterDownload) this.mayBeOn = true;
   }
 
-  /** `storedByMistake` shows that someone has left the module in download mode. */
-  noteReply({ opcode }: Command, { status }: Reply): 'asExpected' | 'storedByMistake' {
+  /** @param storedByMistake Shows that someone has left the module in download mode. */
+  noteReply({ opcode }: Command, storedByMistake: boolean): void {
     if (opcode === Control.leaveDownload) this.mayBeOn = false;
-    if (status !== Status.stored || this.holder) return 'asExpected';
+    if (!storedByMistake) return;
     this.mayBeOn = true;
     this.leave();
-    return 'storedByMistake';
   }
 }

@@ -1,6 +1,6 @@
 import type { Command, Reply } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
-import { isRejection, Status } from '../protocol/status';
+import { Status } from '../protocol/status';
 import type { FenceStep } from './fence';
 import type { Ledger } from './ledger';
 
@@ -60,14 +60,13 @@ export class Exchange {
     const [step, ...rest] = this.fenceToSend(nowMs, downloading);
     this.state = step ? { name: 'fencing', step, rest } : ASKING;
     if (step) {
-      this.ledger.trouble();
-    } else {
-      this.timesSent++;
-      this.sentAtMs = nowMs;
+      this.ledger.fenceSent(step);
+      return step.command;
     }
-    const frame = step?.command ?? this.command;
-    this.ledger.sent(frame);
-    return frame;
+    this.timesSent++;
+    this.sentAtMs = nowMs;
+    this.ledger.sent(this.command);
+    return this.command;
   }
 
   /** Another frame has gone to the module, so a fence that was passed counts no more. */
@@ -103,7 +102,7 @@ export class Exchange {
   private fenceToSend(nowMs: number, downloading: boolean): readonly FenceStep[] {
     const { state, command, ledger, rules } = this;
     if (state.name === 'midFence') return state.rest;
-    if (rules.urgent || state.name === 'fenced') return [];
+    if (rules.urgent || (state.name === 'fenced' && !ledger.awaits(command))) return [];
     return ledger.needsFence(command, rules.effect, nowMs)
       ? ledger.fenceFor(command, downloading)
       : [];
@@ -118,7 +117,7 @@ export class Exchange {
     this.state = READY;
     if (rules.effect !== 'once' && this.isInDoubt(reply)) {
       this.doubts++;
-      if (isRejection(reply.status)) this.refusedWith = reply.status;
+      if (reply.status !== Status.ok) this.refusedWith = reply.status;
       ledger.trouble();
       return PROCEED;
     }
@@ -130,7 +129,7 @@ export class Exchange {
     const { ledger, rules } = this;
     if (this.doubts >= MOST_DOUBTS) return false;
     // Without a checksum, a module refuses a damaged request just as it does a wrong one.
-    if (ledger.ascii && isRejection(reply.status)) {
+    if (ledger.ascii && reply.status !== Status.ok) {
       return rules.urgent || reply.status !== this.refusedWith;
     }
     return !rules.urgent && ledger.looksDuplicated(this.command, reply, this.sentAtMs);

@@ -23,20 +23,19 @@ function byValue(parameter: number, field: 'address' | 'host'): FenceStep {
   };
 }
 
-export const VERSION_FENCE = byOpcode(command(Control.version, VersionType.binary));
-
 /** Control commands, which are not stored in download mode. A refusal answers them as well. */
-export const CONTROL_FENCES = [VERSION_FENCE, byOpcode(command(Control.programStatus))];
+export const CONTROL_FENCES = [
+  byOpcode(command(Control.version, VersionType.binary)),
+  byOpcode(command(Control.programStatus)),
+];
 export const ALL_FENCES = [
   ...CONTROL_FENCES,
   byOpcode(command(Op.GGP, GP.serialAddress, Bank.settings)),
 ];
 
-const ADDRESS_STEP = byValue(GP.serialAddress, 'address');
-const HOST_STEP = byValue(GP.serialHostAddress, 'host');
-
 /**
  * An ASCII reply names no opcode, but it does name both addresses, so reading those has a known
- * answer. A late reply may happen to look like the first of the two; it cannot look like both.
+ * answer. A late reply may happen to look like one of these two steps; it cannot look like both.
  */
-export const ASCII_FENCES = { host: [ADDRESS_STEP, HOST_STEP], address: [HOST_STEP, ADDRESS_STEP] };
+export const ADDRESS_STEP = byValue(GP.serialAddress, 'address');
+export const HOST_STEP = byValue(GP.serialHostAddress, 'host');

@@ -21,7 +21,7 @@ interface Turn {
 interface Flight extends Turn {
   readonly frame: Command;
   readonly sentAtMs: number;
-  timer: Timer;
+  timer?: Timer;
   /** Another address that gave a reply with this frame's opcode. */
   answeredAs?: number;
 }
@@ -89,20 +89,22 @@ export class Lane {
     const { station, request } = turn;
     const frame = station.frameFor(request);
     this.served[request.priority].set(station, ++this.turns);
-    const timer = clock.after(timeoutMs, () => {
+    const flight: Flight = { station, request, frame, sentAtMs: clock.nowMs() };
+    this.flight = flight;
+    this.context.send(station, frame);
+    // Setting a timer takes a while, which is better spent with the frame on its way.
+    if (this.flight !== flight) return;
+    flight.timer = clock.after(timeoutMs, () => {
       // After a stall of the event loop the reply may be waiting unread: let it come first.
       flight.timer = clock.after(0, () => {
         this.land(flight, request.exchange.onTimeout());
         this.pump();
       });
     });
-    const flight: Flight = { station, request, frame, sentAtMs: clock.nowMs(), timer };
-    this.flight = flight;
-    this.context.send(station, frame);
   }
 
   linkFailed(error: Error): void {
-    this.flight?.timer.cancel();
+    this.flight?.timer?.cancel();
     this.pause?.cancel();
     this.flight = this.proceeding = this.pause = undefined;
     for (const station of this.stations.values()) station.linkFailed(error);
@@ -119,7 +121,7 @@ export class Lane {
     const { station, request } = flight;
     const { clock } = this.context;
     const nowMs = clock.nowMs();
-    flight.timer.cancel();
+    flight.timer?.cancel();
     if (step.kind === 'answered') this.lastAnswer = { station, atMs: nowMs };
     if (step.kind === 'proceed') this.proceeding = flight;
     // Listeners may make requests here; the line stays taken until they all have had their say.

@@ -1,6 +1,6 @@
 import { type Command, commandKey, type Reply, sameCommand } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
-import { ALL_FENCES, ASCII_FENCES, CONTROL_FENCES, type FenceStep, VERSION_FENCE } from './fence';
+import { ADDRESS_STEP, ALL_FENCES, CONTROL_FENCES, type FenceStep, HOST_STEP } from './fence';
 
 interface Answer {
   readonly command: Command;
@@ -22,7 +22,8 @@ export class Ledger {
   private framesSent = 0;
   private previous: Answer | undefined;
   private troubled = false;
-  private endsOn: keyof typeof ASCII_FENCES = 'address';
+  /** The last step that was sent of an ASCII fence that has not been passed. */
+  private openAsciiStep: FenceStep | undefined;
 
   /** @param duplicateWindowMs How long after a reply its duplicate is reckoned with. */
   constructor(
@@ -47,27 +48,33 @@ export class Ledger {
   }
 
   needsFence(command: Command, effect: Effect, nowMs: number): boolean {
-    return (
-      this.troubled ||
-      this.unanswered.has(this.tag(command)) ||
-      this.expectsLookalike(command, effect, nowMs)
-    );
+    return this.troubled || this.awaits(command) || this.expectsLookalike(command, effect, nowMs);
   }
 
-  /** A fence whose reply would settle every earlier frame with the opcode of `command`. */
+  /** Whether an earlier frame may still get a reply that fits this command. */
+  awaits(command: Command): boolean {
+    return this.unanswered.has(this.tag(command));
+  }
+
+  /**
+   * A reply may belong to the first frame of its kind, so it settles only what went before that.
+   * Kinds of fence are therefore never mixed: the latest is repeated until it is answered.
+   */
   fenceFor(command: Command, downloading: boolean): readonly FenceStep[] {
     if (this.ascii) return this.asciiFenceFor(command);
-    const mustFollow = this.unanswered.get(command.opcode)?.last ?? 0;
-    const usable = (downloading ? CONTROL_FENCES : ALL_FENCES).filter(
-      ({ command: { opcode } }) =>
-        opcode !== command.opcode && (this.unanswered.get(opcode)?.first ?? Infinity) > mustFollow,
+    const fences = downloading ? CONTROL_FENCES : ALL_FENCES;
+    const firstSent = (step: FenceStep): number =>
+      this.unanswered.get(step.command.opcode)?.first ?? 0;
+    const latest = fences.reduce((a, b) => (firstSent(b) > firstSent(a) ? b : a));
+    if (firstSent(latest) > (this.unanswered.get(command.opcode)?.last ?? 0)) return [latest];
+    const fresh = fences.filter(
+      (step) => !firstSent(step) && step.command.opcode !== command.opcode,
     );
-    const step = usable.find((fence) => fence.command.opcode !== this.previous?.command.opcode);
-    const chosen = step ?? usable[0];
-    if (chosen) return [chosen];
-    // Every kind of fence has gone unanswered in turn: those frames are long lost.
-    this.unanswered.clear();
-    return [VERSION_FENCE];
+    const unlikePrevious = fresh.find(
+      (step) => step.command.opcode !== this.previous?.command.opcode,
+    );
+    // With none fresh, the latest settles the others and so frees them for the next fence.
+    return [unlikePrevious ?? fresh[0] ?? latest];
   }
 
   /** Whether the reply could be a duplicate of the answer to a different request. */
@@ -84,6 +91,12 @@ export class Ledger {
     this.unanswered.set(tag, { first: this.unanswered.get(tag)?.first ?? serial, last: serial });
   }
 
+  fenceSent(step: FenceStep): void {
+    this.sent(step.command);
+    this.troubled = true;
+    if (this.ascii) this.openAsciiStep = step;
+  }
+
   /** A reply is overdue, damaged or in doubt. */
   trouble(): void {
     this.troubled = true;
@@ -93,7 +106,7 @@ export class Ledger {
     const previous = this.recentLike(command, sentAtMs);
     const unproven = !!previous && (previous.unproven || sameReply(previous.reply, reply));
     this.previous = { command, effect, reply, atMs: nowMs, unproven };
-    if (effect === 'read') this.lastValues.set(commandKey(command), reply.value);
+    if (effect === 'read' && !reply.stored) this.lastValues.set(commandKey(command), reply.value);
     // A stop goes out without a fence, so its reply proves nothing about the frames before it.
     if (!this.troubled) this.settle(command);
   }
@@ -101,17 +114,18 @@ export class Ledger {
   fenced({ command }: FenceStep, reply: Reply, nowMs: number): void {
     this.previous = { command, effect: 'read', reply, atMs: nowMs, unproven: false };
     this.troubled = false;
+    this.openAsciiStep = undefined;
     if (this.ascii) this.unanswered.clear();
     else this.settle(command);
   }
 
-  /** Ends on a value that the command is not likely to be answered with, and never twice running. */
   private asciiFenceFor({ value }: Command): readonly FenceStep[] {
     const last = this.previous?.reply;
-    if (value === last?.host) this.endsOn = 'address';
-    else if (value === last?.address) this.endsOn = 'host';
-    else this.endsOn = this.endsOn === 'host' ? 'address' : 'host';
-    return ASCII_FENCES[this.endsOn];
+    // It is to end on a value that the reply to the command is not likely to have.
+    const endsOnHost =
+      value === last?.address || (value !== last?.host && last?.value !== last?.host);
+    const first = this.openAsciiStep ?? (endsOnHost ? ADDRESS_STEP : HOST_STEP);
+    return [first, first === HOST_STEP ? ADDRESS_STEP : HOST_STEP];
   }
 
   /** The reply may belong to the first frame with its opcode; all before that one are done with. */

@@ -206,8 +206,10 @@ export class Station {
   }
 
   private answer(request: Request, reply: Reply): void {
-    const storedByMistake = this.download.noteReply(request.command, reply) === 'storedByMistake';
-    if (storedByMistake && !request.wasStored) {
+    const storedByMistake = reply.status === Status.stored && !this.download.holder;
+    // ASCII mode has no command that leaves download mode.
+    if (!this.isAscii) this.download.noteReply(request.command, storedByMistake);
+    if (storedByMistake && !this.isAscii && !request.wasStored) {
       // It was not executed, so it stays in the queue for one more try.
       request.wasStored = true;
       if (request.withdrawnFor) this.fail(request, request.withdrawnFor);

@@ -1,14 +1,10 @@
 import { Lifetime } from '../lifetime';
 import type { Unsubscribe } from '../signal';
-import type { Run } from './run';
-import type { Interruption } from './verdict';
+import type { Outcome, Run, RunSubject } from './run';
+
+export type { Outcome };
 
 export type WhenBusy = 'replace' | 'queue';
-
-/** In raw units. `started` is the end of a motion that nobody waits for. */
-export type Outcome =
-  | { readonly kind: 'done' | 'started'; readonly value: number }
-  | { readonly kind: 'interrupted'; readonly reason: Interruption };
 
 export interface Plan {
   /** Where it ends, in microsteps with their fraction, so that a relative move can add to it. */
@@ -32,12 +28,10 @@ export interface MotionSpec {
 const SUPERSEDED = new Error('The motion has ended.');
 
 /** One request for motion, from its arrival to its end. Its caller is told exactly once. */
-export class Motion {
+export class Motion implements RunSubject {
   readonly outcome: Promise<Outcome>;
-  /** Ends with the motion, and takes its queued frames and waits with it. */
   readonly life = new Lifetime();
   plan: Plan | undefined;
-  /** The motor may be moving on its behalf. */
   holdsMotor = false;
   private caller: { resolve(outcome: Outcome): void; reject(error: Error): void } | undefined;
   private readonly subscriptions: Unsubscribe[];
@@ -60,7 +54,6 @@ export class Motion {
     return this.life.reason !== undefined;
   }
 
-  /** Tells the caller, if that is still to do. The motion goes on. */
   report(result: Outcome | Error): void {
     const { caller } = this;
     this.caller = undefined;

@@ -1,12 +1,28 @@
 import { wasLost } from '../bus/failures';
 import { TmclError } from '../errors';
+import type { Lifetime } from '../lifetime';
 import type { Command } from '../protocol/command';
 import { effectOf } from '../protocol/traits';
-import type { Motion, Outcome } from './motion';
 import type { Drive } from './drive';
 import type { Overrides } from './motor-settings';
 import type { Condition, Expectation } from './tracker';
 import type { Interruption } from './verdict';
+
+/** In raw units. `started` is the end of a motion that nobody waits for. */
+export type Outcome =
+  | { readonly kind: 'done' | 'started'; readonly value: number }
+  | { readonly kind: 'interrupted'; readonly reason: Interruption };
+
+/** The motion that a run carries out. */
+export interface RunSubject {
+  /** Ends with the motion, and takes its queued frames and waits with it. */
+  readonly life: Lifetime;
+  readonly isAwaited: boolean;
+  /** The motor may be moving on its behalf. */
+  holdsMotor: boolean;
+  /** Tells the caller, if that is still to do. The motion goes on. */
+  report(outcome: Outcome): void;
+}
 
 /** Thrown by a wait when something other than the host has taken the motor over. */
 export class TakenOver extends Error {
@@ -19,7 +35,7 @@ export class TakenOver extends Error {
 export class Run {
   constructor(
     readonly motor: Drive,
-    private readonly motion: Motion,
+    private readonly motion: RunSubject,
     /** Lets the next request be looked at. */
     private readonly onStarted: () => void,
   ) {}

@@ -182,6 +182,7 @@ export class Tracker {
     const arrivalMs = this.nearArrivalMs(sample, exchangeMs);
     let verdict: Verdict = 'underway';
     if (judge) verdict = await judge.judge(sample, inspect, arrivalMs !== undefined);
+    else if (expectation.kind === 'search') verdict = (await inspect.driverFault()) ?? verdict;
     else if (expectation.kind === 'free') verdict = await this.bystander.judge(sample, inspect);
     if (epoch !== this.epoch) return undefined;
 

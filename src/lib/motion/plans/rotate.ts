@@ -28,8 +28,10 @@ export async function planRotate(axis: AxisParts, request: RotateRequest): Promi
   const { motor, limits, speeds } = axis;
   const velocity = rawVelocity(axis, request.velocity);
   const speed = Math.abs(velocity);
-  const overrides = new Map(speeds.ramp(request.acceleration, speed, motor.isBusy));
   const end = velocity === 0 ? undefined : limits.end(velocity);
+  const overrides = new Map(
+    speeds.ramp(request.acceleration, speed, motor.isBusy, end !== undefined),
+  );
   const lastCheck = (): void => void (velocity === 0 || requireReference(axis));
   lastCheck();
   if (end !== undefined) {
