@@ -50,6 +50,34 @@ describe('a raw command', () => {
     assert.deepEqual(writes(), ['MST 0']);
   });
 
+  it('keeps its place among others that come at once', async () => {
+    const { axis, run, sent } = await readyWorkshop({}, { model: 'TMCM-3110' });
+    const texts = ['MVP REL, 0, 9', 'SAP 4, 1, 50', 'MVP ABS, 1, 9', 'MVP REL, 0, 9', 'GAP 6, 0'];
+    await run(Promise.all(texts.map((text) => send(axis, text))));
+    assert.deepEqual(
+      sent.filter((text) => texts.includes(text)),
+      texts,
+    );
+  });
+
+  for (const [start, stop] of [
+    ['ROR 0, 100', 'MST 0'],
+    ['ROR 1, 100', 'MST 1'],
+    ['ROR 2, 100', 'MST 2'],
+    ['RFS START, 2', 'RFS STOP, 2'],
+    ['129 0, 0, 0', '128 0, 0, 0'],
+    ['129 0, 0, 0', 'MST 1'],
+  ]) {
+    it(`such as ${start} does not go out behind the ${stop} that follows it`, async () => {
+      const { axis, host, run, fails, writes } = await readyWorkshop({}, { model: 'TMCM-3110' });
+      await run(host.axis({ motor: 1 }).ready());
+      await fails(Promise.all([send(axis, start), send(axis, stop)]), 'TMCL_CANCELLED');
+      assert.deepEqual(writes(), [stop]);
+      await run(Promise.all([send(axis, stop), send(axis, start)]));
+      assert.deepEqual(writes(), [stop, stop, start]);
+    });
+  }
+
   it('is not repeated after a lost reply if that could double it', async () => {
     const { axis, wire, fails, writes } = await readyWorkshop();
     wire.answer = (request, reply) => (request[1] === 4 ? undefined : reply);

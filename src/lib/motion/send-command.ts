@@ -11,6 +11,7 @@ import {
 } from '../protocol/traits';
 import type { Axis, MotionOptions } from './axis';
 import { refuseHazard } from './hazards';
+import type { Module } from './module';
 
 export interface CommandOptions extends MotionOptions {
   /** Needed for what can cut the link, erase something or double the coil current. */
@@ -35,35 +36,51 @@ export async function sendCommand(
   options: CommandOptions = {},
 ): Promise<CommandResult> {
   refuseNeverByHand(command);
-  const { module } = axis;
+  const { module, siblings } = axis;
+  const named = [axis, ...siblings].find(({ config }) => config.motor === command.motor);
+  if (isStop(command)) return sendStop(module, named, command);
+
   const { stopCount = axis.stopCount } = options;
-  const named =
-    command.motor === axis.config.motor
-      ? axis
-      : axis.siblings.find(({ config }) => config.motor === command.motor);
-  const endsSearch = command.opcode === Op.RFS && command.type === SearchType.stop;
+  const counts = siblings.map((sibling) => ({ sibling, stops: sibling.stopCount }));
+  const concerned = counts.filter(({ sibling }) => sibling === named || startsProgram(command));
+  return module.commandOrder.inTurn(command, async (wasStopped) => {
+    const refuseIfStopped = (): void => {
+      const byAxis = concerned.some(({ sibling, stops }) => sibling.stopCount !== stops);
+      if (byAxis || wasStopped() || stopCount !== axis.stopCount) {
+        throw cancelled(axis, command, 'stopped');
+      }
+    };
+    if (named && startsMotion(command)) {
+      refuseIfStopped();
+      const outcome = await named.sendMotion(command, { owner: options.owner });
+      if (outcome.kind === 'interrupted') throw cancelled(axis, command, outcome.reason);
+      return { value: outcome.value, status: Status.ok };
+    }
+    if (startsMotion(command) || startsProgram(command)) {
+      await prepareToMove(axis);
+      refuseIfStopped();
+    } else {
+      await readyIfPossible(axis);
+    }
+    if (!options.allowHazardous) refuseHazard(command, module.model);
+    return mayGoUnanswered(command)
+      ? reset(axis, command, options)
+      : module.request(command, options);
+  });
+}
 
-  if (command.opcode === Op.MST || endsSearch) {
-    if (!named) return module.station.request(command, { priority: 'stop' });
-    if (endsSearch) named.motor.drive.brake.noteSearch(true);
-    return named.motor.stop().delivered;
-  }
-  if (command.opcode === Control.stopProgram)
-    return module.station.request(command, { priority: 'stop' });
+function isStop({ opcode, type }: Command): boolean {
+  const endsSearch = opcode === Op.RFS && type === SearchType.stop;
+  return endsSearch || opcode === Op.MST || opcode === Control.stopProgram;
+}
 
-  const moves = startsMotion(command) || startsProgram(command);
-  if (moves && stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
-  if (named && startsMotion(command)) {
-    const outcome = await named.sendMotion(command, { owner: options.owner });
-    if (outcome.kind === 'interrupted') throw cancelled(axis, command, outcome.reason);
-    return { value: outcome.value, status: Status.ok };
+function sendStop(module: Module, named: Axis | undefined, stop: Command): Promise<Reply> {
+  module.commandOrder.noteStop(stop);
+  if (!named || stop.opcode === Control.stopProgram) {
+    return module.station.request(stop, { priority: 'stop' });
   }
-  if (moves) await prepareToMove(axis, command, stopCount);
-  else await readyIfPossible(axis);
-  if (!options.allowHazardous) refuseHazard(command, module.model);
-  return mayGoUnanswered(command)
-    ? reset(axis, command, options)
-    : module.request(command, options);
+  if (stop.opcode === Op.RFS) named.motor.drive.brake.noteSearch(true);
+  return named.motor.stop().delivered;
 }
 
 /** A raw command may be just what is needed to mend a module that the axis cannot set up. */
@@ -78,13 +95,12 @@ export async function readyIfPossible(axis: Axis): Promise<void> {
   if (motor.drive.settings.hasLoans && !motor.hasWork) await motor.idle();
 }
 
-async function prepareToMove(axis: Axis, command: Command, stopCount: number): Promise<void> {
+async function prepareToMove(axis: Axis): Promise<void> {
   const { module } = axis;
   await axis.ready();
   const { restarts } = module;
   await module.checkRestart();
   if (module.restarts !== restarts) throw module.restartError();
-  if (stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
 }
 
 async function reset(
