@@ -2,7 +2,7 @@ import { hasCode, TmclError } from '../errors';
 import type { Axis, MotionOptions } from '../motion/axis';
 import type { CallOptions } from '../motion/axis-parts';
 import type { Module } from '../motion/module';
-import { getGlobal, ifPresent, setGlobal } from '../motion/reads';
+import { getGlobal, ifPresent } from '../motion/reads';
 import { readyIfPossible, sendCommand } from '../motion/send-command';
 import { stopAxes } from '../motion/stop';
 import { type Command, command } from '../protocol/command';
@@ -92,20 +92,8 @@ export async function uploadProgram(
   return memory.readAll(options.onProgress);
 }
 
-/** Written to EEPROM, and so only if it differs. Gives what it was. */
-export async function setAutostart(
-  module: Module,
-  on: boolean,
-  options: CallOptions = {},
-): Promise<boolean> {
-  if (on) requireWhole(module);
-  const was = (await module.read(getGlobal(GP.autoStart), options)) === 1;
-  if (was !== on) await module.request(setGlobal(GP.autoStart, Number(on)), options);
-  return was;
-}
-
 function requireWhole(module: Module): void {
-  if (!module.unfinishedDownload) return;
+  if (!module.holdsHalfProgram) return;
   throw new TmclError(
     'TMCL_VERIFY',
     `${module.where} holds half a program, since its last download did not finish. Download it again.`,

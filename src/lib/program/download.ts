@@ -2,12 +2,13 @@ import { TmclError } from '../errors';
 import { Lifetime } from '../lifetime';
 import type { Axis, MotionOptions } from '../motion/axis';
 import type { Module } from '../motion/module';
+import { getGlobal, setGlobal } from '../motion/reads';
 import { stillMoving } from '../motion/standstill';
 import { type Command, command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
-import { AP } from '../protocol/parameter-numbers';
+import { AP, GP } from '../protocol/parameter-numbers';
 import { ignore } from '../single-flight';
-import { programStatus, runProgram, setAutostart, stopProgram } from './control';
+import { programStatus, runProgram, stopProgram } from './control';
 import { ProgramMemory } from './memory';
 import { type ProgramInput, toProgram } from './program-input';
 
@@ -77,8 +78,11 @@ async function replaceProgram(
   try {
     await quieten(axis, hold);
     // Half a program must never start by itself.
-    const hadAutostart = await setAutostart(module, false, { owner: hold });
-    module.unfinishedDownload ??= { hadAutostart };
+    if (await hasAutostart(module, hold)) {
+      module.autostartOwed = true;
+      await module.request(setGlobal(GP.autoStart, 0), { owner: hold });
+    }
+    module.holdsHalfProgram = true;
     await writeAndVerify(axis, program, hold, options);
     await acceptProgram(module, { ...options, owner: hold });
   } finally {
@@ -89,9 +93,16 @@ async function replaceProgram(
 
 /** The memory is known to be whole, so the autostart that a download turned off can come back. */
 async function acceptProgram(module: Module, options: DownloadOptions): Promise<void> {
-  const { owner, autostart = module.unfinishedDownload?.hadAutostart } = options;
-  module.unfinishedDownload = undefined;
-  if (autostart !== undefined) await setAutostart(module, autostart, { owner });
+  const { owner, autostart = module.autostartOwed || undefined } = options;
+  module.holdsHalfProgram = false;
+  if (autostart !== undefined && autostart !== (await hasAutostart(module, owner))) {
+    await module.request(setGlobal(GP.autoStart, Number(autostart)), { owner });
+  }
+  module.autostartOwed = false;
+}
+
+async function hasAutostart(module: Module, owner: Lifetime | undefined): Promise<boolean> {
+  return (await module.read(getGlobal(GP.autoStart), { owner })) === 1;
 }
 
 async function quieten(axis: Axis, owner: Lifetime): Promise<void> {
