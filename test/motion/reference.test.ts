@@ -116,6 +116,18 @@ describe('a switch search', () => {
     assert.equal(axis.referenced, false);
   });
 
+  it('fails at once when the driver shuts down, as one against an end stop does', async () => {
+    for (const method of ['switch', 'stall']) {
+      const { axis, wait, module, fails, state } = workshop();
+      const search = axis.reference({ method, searchMode: 1 });
+      await wait(500);
+      module.control({ driverFault: 'overtemperature' });
+      await fails(search, 'TMCL_DRIVER_FAULT', /too hot/);
+      await wait(500);
+      assert.deepEqual([state().moving, axis.referenced], [false, false]);
+    }
+  });
+
   it('is started once although the reply is lost', async () => {
     const shop = await readyWorkshop(FAST, LINEAR);
     shop.wire.answer = (request, reply) => (request[1] === 13 && !request[2] ? undefined : reply);

@@ -91,6 +91,14 @@ describe('the units of an axis', () => {
     assert.equal((await run(axis.move(-100))).value, -100);
   });
 
+  it('let an endless rotation ramp more gently than a move can', async () => {
+    const { axis, run, fails, clock } = await readyWorkshop({ ...MM, maxVelocity: 40 });
+    await fails(axis.move(1, { acceleration: 5 }), 'TMCL_OUT_OF_RANGE', /at 18.6265 to/);
+    const startMs = clock.nowMs();
+    await run(axis.rotate(10, { acceleration: 5, wait: true }));
+    assertNear(clock.nowMs() - startMs, 2000, 100);
+  });
+
   it('borrow the ramp divisor for an acceleration that needs it, and give it back', async () => {
     const shop = await readyWorkshop({ ...MM, maxVelocity: 40, velocity: 20, acceleration: 20 });
     const ramp = () => [4, 5, 153, 154].map((number) => shop.gap(number));

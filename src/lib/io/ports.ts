@@ -8,8 +8,6 @@ import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
 
-export { PortBank };
-
 const NAMED = ['inputs', 'outputs', 'pullups', 'supply', 'temperature'] as const;
 /** For a model whose ports are not known. */
 const MOST_PORTS = 8;

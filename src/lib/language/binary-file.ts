@@ -7,7 +7,7 @@ import { Limit } from './limits';
 const RECORD_BYTES = 8;
 const TAB = 9;
 
-export const MAX_BINARY_BYTES = Limit.instructions * RECORD_BYTES;
+const MAX_BINARY_BYTES = Limit.instructions * RECORD_BYTES;
 
 function formatProblem(bytes: Uint8Array): string | undefined {
   if (bytes.length === 0) return 'it is empty';

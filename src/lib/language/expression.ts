@@ -26,8 +26,6 @@ const FUNCTIONS = new Map<string, (value: number) => number>([
   ['RAD', (degrees) => (degrees * Math.PI) / 180],
 ]);
 
-export const FUNCTION_NAMES: readonly string[] = [...FUNCTIONS.keys()];
-
 const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const BIT_PATTERN = /^(0x[\da-f]+|0b[01]+)$/i;
 
@@ -115,7 +113,7 @@ class Calculation {
   private call(name: Token, bracket: Token): number {
     const apply = FUNCTIONS.get(name.text.toUpperCase());
     if (apply) return finite(apply(this.bracketed(bracket)), name);
-    const hint = didYouMean(name.text, FUNCTION_NAMES);
+    const hint = didYouMean(name.text, [...FUNCTIONS.keys()]);
     throw new SourceError(name, `Unknown function ${quote(name.text)}${hint}`);
   }
 
