@@ -31,7 +31,8 @@ const tasks = {
   async pollerReads(path: string, count: number, pauseMs = 0): Promise<Rate> {
     const port = await SerialPort.binding.open({ path, baudRate: 9600 });
     if (!('poller' in port) || port.fd === null) throw new Error('This system has no poller.');
-    const [{ fd, poller }, reply] = [port, Buffer.alloc(READ_POSITION.length)];
+    const { fd, poller } = port;
+    const reply = Buffer.alloc(READ_POSITION.length);
     const read = (): Promise<unknown> =>
       new Promise((resolve) => {
         writeSync(fd, READ_POSITION);
