@@ -144,6 +144,13 @@ describe('moves on a busy axis', () => {
     assert.deepEqual(await run(Promise.all([900, -400, 2000].map(visit))), [900, -400, 2000]);
   });
 
+  it('come after the raw motion commands that were given before them', async () => {
+    const { axis, run, matching } = await readyRig();
+    const raw = [10, 20].map((speed) => sendCommand(axis, command(Op.ROR, 0, 0, speed)));
+    await run(Promise.all([...raw, axis.move(70)]));
+    assert.deepEqual(matching(/^(ROR|MVP)/), ['ROR 0, 10', 'ROR 0, 20', 'MVP ABS, 0, 70']);
+  });
+
   it('leave the running one alone when they are refused', async () => {
     const { axis, run, clock, fails } = await readyRig();
     const running = ending(axis.move(20_000));

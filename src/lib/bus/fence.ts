@@ -1,7 +1,7 @@
 import { type Command, command, type Reply } from '../protocol/command';
 import { Control, Op, VersionType } from '../protocol/instructions';
 import { Bank, GP } from '../protocol/parameter-numbers';
-import { isRejection } from '../protocol/status';
+import { Status } from '../protocol/status';
 
 /**
  * A fence is a harmless request whose reply cannot be taken for another. A module answers in
@@ -19,7 +19,7 @@ function byOpcode(harmless: Command): FenceStep {
 function byValue(parameter: number, field: 'address' | 'host'): FenceStep {
   return {
     command: command(Op.GGP, parameter, Bank.settings),
-    isAnsweredBy: (reply) => isRejection(reply.status) || reply.value === reply[field],
+    isAnsweredBy: (reply) => reply.status === Status.ok && reply.value === reply[field],
   };
 }
 

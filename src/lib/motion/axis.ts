@@ -1,16 +1,13 @@
-import { wasLost } from '../bus/failures';
-import type { Timer } from '../clock';
-import { TmclError, toError } from '../errors';
+import { TmclError } from '../errors';
 import { Lifetime } from '../lifetime';
 import { toNumber } from '../numbers';
-import type { Command } from '../protocol/command';
+import { type Command, command } from '../protocol/command';
+import { Op } from '../protocol/instructions';
 import { LAST_COORDINATE } from '../protocol/parameter-numbers';
-import { Signal, type Unsubscribe } from '../signal';
-import { singleFlight } from '../single-flight';
+import type { Signal } from '../signal';
 import type { AxisConfig } from './axis-options';
 import type { AxisParts, CallOptions } from './axis-parts';
 import { interrupted } from './dispatcher';
-import { keepAlive, setHeartbeat } from './heartbeat';
 import { Limits, outOfRange } from './limits';
 import type { Module } from './module';
 import type { MotionSpec, Outcome, WhenBusy } from './motion';
@@ -20,8 +17,8 @@ import { isSearchStart, planRaw } from './plans/raw';
 import { planReference, precheckReference, type ReferenceRequest } from './plans/reference';
 import { planRotate } from './plans/rotate';
 import { Scale } from './scale';
+import { SetUp } from './set-up';
 import { type RampRequest, Speeds } from './speeds';
-import { StartUp } from './start-up';
 import type { Interruption } from './verdict';
 
 export interface MotionOptions extends CallOptions {
@@ -51,9 +48,11 @@ export interface AxisHome {
   release(closed: Axis): void;
 }
 
-/** After frames were lost in the set-up, though the module is there. */
-const SET_UP_AGAIN_MS = 250;
+type AxisMotion = Pick<MotionSpec, 'state' | 'plan'> & { whenBusy?: WhenBusy; check?: () => void };
+
 const REFERENCE_TIMEOUT_MS = 60_000;
+/** Waits for its turn as a reading does, without making later commands wait for its end. */
+const HOLDS_NONE_UP = command(Op.GAP);
 
 /** One motor in its user's units, with its limits and start-up settings. */
 export class Axis implements AxisParts {
@@ -62,16 +61,7 @@ export class Axis implements AxisParts {
   readonly speeds: Speeds;
   /** Ends when the axis is closed. */
   readonly life = new Lifetime();
-  /** `setUpError` has changed. */
-  readonly setUpChanged = new Signal();
-  /** Why the last try to set the module up failed, until one succeeds. */
-  setUpError: Error | undefined;
-  private readonly startUp = new StartUp(this);
-  private readonly prepareOnce = singleFlight(() => this.prepare());
-  private readonly subscriptions: Unsubscribe[] = [];
-  private setUpAtRestart: number | undefined;
-  private connecting = false;
-  private retry: Timer | undefined;
+  private readonly setUp = new SetUp(this, this.life);
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -106,7 +96,16 @@ export class Axis implements AxisParts {
   }
 
   get isReady(): boolean {
-    return this.motor.drive.isReady && this.setUpAtRestart === this.module.restarts;
+    return this.setUp.isDone;
+  }
+
+  /** Why the last try to set the module up failed, until one succeeds. */
+  get setUpError(): Error | undefined {
+    return this.setUp.error;
+  }
+
+  get setUpChanged(): Signal {
+    return this.setUp.changed;
   }
 
   /** The last position seen, without asking the module. */
@@ -117,29 +116,12 @@ export class Axis implements AxisParts {
 
   /** Sets the module up now and after every outage or restart, and not only when a call needs it. */
   connect(): void {
-    if (this.connecting || this.life.reason) return;
-    this.connecting = true;
-    const { module, config } = this;
-    const prepare = (): void => {
-      // The failure is in `setUpError`, and fails the next call.
-      this.ready().catch((error: unknown) => {
-        const canBeReached =
-          module.station.presence.state !== 'offline' && !module.bus.connection.use();
-        if (!canBeReached || !wasLost(error) || this.life.reason) return;
-        this.retry?.cancel();
-        this.retry = module.clock.after(SET_UP_AGAIN_MS, prepare);
-      });
-    };
-    this.subscriptions.push(module.contactReturned.on(prepare), module.restarted.on(prepare));
-    if (config.heartbeatMs) this.subscriptions.push(keepAlive(module, config.heartbeatMs));
-    prepare();
+    this.setUp.connect();
   }
 
   /** Resolves when the module is known and has this axis's settings. Costs nothing if it does. */
-  async ready(): Promise<void> {
-    this.life.throwIfEnded();
-    this.connect();
-    while (!this.isReady) await this.prepareOnce();
+  ready(): Promise<void> {
+    return this.setUp.ready();
   }
 
   async position(): Promise<number> {
@@ -154,7 +136,7 @@ export class Axis implements AxisParts {
     if (mode === 'coordinate') checkCoordinate(request.position);
     else this.limits.precheck(request.position, mode === 'absolute');
     this.speeds.precheck(request);
-    const outcome = await this.run(options, {
+    const outcome = await this.runInTurn(options, {
       state: 'moving',
       whenBusy,
       check: () => {
@@ -171,7 +153,7 @@ export class Axis implements AxisParts {
     const { acceleration, wait = false } = options;
     const request = { acceleration, wait, velocity: toNumber(velocity, 'velocity') };
     this.speeds.precheck({ acceleration, velocity: Math.abs(request.velocity) || undefined });
-    const outcome = await this.run(options, {
+    const outcome = await this.runInTurn(options, {
       state: 'rotating',
       plan: () => planRotate(this, request),
     });
@@ -193,7 +175,7 @@ export class Axis implements AxisParts {
       offset: toNumber(offset, 'offset'),
     };
     precheckReference(this, request);
-    const outcome = await this.run(options, {
+    const outcome = await this.runInTurn(options, {
       state: 'referencing',
       plan: () => planReference(this, request),
     });
@@ -222,8 +204,6 @@ export class Axis implements AxisParts {
   }
 
   private async shutDown(): Promise<void> {
-    for (const unsubscribe of this.subscriptions) unsubscribe();
-    this.retry?.cancel();
     this.life.end(
       new TmclError('TMCL_CANCELLED', `The axis of ${this.motor.drive.where} was closed.`),
     );
@@ -231,9 +211,19 @@ export class Axis implements AxisParts {
     this.home.release(this);
   }
 
+  /** Behind the raw motion commands that came first, which would otherwise replace this one. */
+  private runInTurn(
+    { owner, stopCount = this.stopCount }: MotionOptions,
+    spec: AxisMotion,
+  ): Promise<Outcome> {
+    return this.module.commandOrder.inTurn(HOLDS_NONE_UP, () =>
+      this.run({ owner, stopCount }, spec),
+    );
+  }
+
   private async run(
     { owner, stopCount = this.stopCount }: MotionOptions,
-    spec: Pick<MotionSpec, 'state' | 'plan'> & { whenBusy?: WhenBusy; check?: () => void },
+    spec: AxisMotion,
   ): Promise<Outcome> {
     if (stopCount !== this.stopCount) return interrupted('stopped');
     return this.motor.run({
@@ -249,33 +239,6 @@ export class Axis implements AxisParts {
       },
       plan: spec.plan,
     });
-  }
-
-  private async prepare(): Promise<void> {
-    const { module, config } = this;
-    const { drive } = this.motor;
-    try {
-      await drive.ready();
-      const { restarts } = module;
-      if (this.setUpAtRestart !== restarts) {
-        await drive.exclusively(async () => {
-          this.life.throwIfEnded();
-          await this.startUp.apply();
-          if (config.heartbeatMs !== undefined) await setHeartbeat(module, config.heartbeatMs);
-        });
-        this.setUpAtRestart = restarts;
-      }
-      this.noteSetUp(undefined);
-    } catch (error) {
-      this.noteSetUp(toError(error));
-      throw error;
-    }
-  }
-
-  private noteSetUp(error: Error | undefined): void {
-    if (error?.message === this.setUpError?.message) return;
-    this.setUpError = error;
-    this.setUpChanged.emit();
   }
 }
 

@@ -133,7 +133,8 @@ export class Dispatcher {
         motion.plan = await motion.spec.plan(undefined);
       }
     } catch (error) {
-      return this.end(motion, toError(error));
+      this.end(motion, toError(error));
+      return;
     }
     if (!this.waiting.delete(motion)) return;
     const { plan } = motion;

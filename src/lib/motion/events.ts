@@ -61,16 +61,20 @@ export function sample(axis: Axis, sampling: Sampling): Unsubscribe {
   const unwatch = axis.module.watch({
     intervalMs: sampling.intervalMs,
     async look(round) {
-      // The axis tries again by itself.
-      if (axis.setUpError) return void sampling.onUnavailable?.();
-      // Waiting here would hold up the module's one poll, and with it the moves of other motors.
-      if (!axis.isReady) return void axis.ready().catch(ignore);
-      await sampling.look(round);
-      told = undefined;
+      if (axis.setUpError) {
+        // The axis tries again by itself.
+        sampling.onUnavailable?.();
+      } else if (axis.isReady) {
+        await sampling.look(round);
+        told = undefined;
+      } else {
+        // Waiting here would hold up the module's one poll, and with it the moves of other motors.
+        axis.ready().catch(ignore);
+      }
       return undefined;
     },
     onError(error) {
-      if (isOutage(error) || error === axis.setUpError) return sampling.onUnavailable?.();
+      if (isOutage(error)) return sampling.onUnavailable?.();
       if (error.message !== told) sampling.onError(error);
       told = error.message;
     },

@@ -46,8 +46,6 @@ export class Module {
   restarts = 0;
   /** A program can change settings unseen, so they are read anew while one may run. */
   programMayRun = false;
-  /** Set while its memory holds half a program, with the autostart that was turned off for it. */
-  unfinishedDownload: { readonly hadAutostart: boolean } | undefined;
   /** A download has begun to write, and the memory has not been verified since. */
   holdsHalfProgram = false;
   /** A download has turned the autostart off, and has yet to turn it on again. */

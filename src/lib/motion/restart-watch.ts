@@ -37,7 +37,8 @@ export class RestartWatch {
     if (this.counter === 'absent') {
       if (!this.afterOutage) return;
       this.afterOutage = false;
-      return this.onRestart();
+      this.onRestart();
+      return;
     }
     const reading = this.station.request(getGlobal(GP.tickTimer), { priority });
     const reply = await (this.counter === 'present' ? reading : ifPresent(reading));

@@ -63,6 +63,9 @@ export function scenarios(framings = ['binary', 'binary', 'can', 'ascii']) {
     {
       framing: oneOf(...framings),
       firmware: oneOf('latest', '1.19'),
+      baudRate: oneOf(115_200, 115_200, 9600),
+      retries: oneOf(2, 2, 2, 0),
+      closesEarly: oneOf(false, false, false, true),
       ownReplyIds: fc.boolean(),
       noisy: oneOf(false, true, true, true, true, true, true),
       steps: fc.array(step, { maxLength: MOST_STEPS, size: 'max' }),

@@ -40,12 +40,12 @@ export class World {
   endings = {};
 
   /** @param log Takes a line for each step, frame and ending. */
-  constructor({ framing, firmware, ownReplyIds, noisy }, log) {
+  constructor({ framing, baudRate, retries, firmware, ownReplyIds, noisy, closesEarly }, log) {
     const { clock } = this;
-    this.noisy = noisy;
+    Object.assign(this, { noisy, closesEarly });
     this.log = log && ((text) => log(`${clock.nowMs().toFixed(1)} ${text}`));
-    this.line = new FaultyLine(clock, { framing });
-    this.host = new Host({ link: this.line.link, clock });
+    this.line = new FaultyLine(clock, { framing, baudRate });
+    this.host = new Host({ link: this.line.link, clock, retries });
     this.rigs = [
       ...this.addModule(1, [0], { firmware, replyId: 2 }),
       ...this.addModule(3, [0, 1], { model: 'TMCM-3110', replyId: ownReplyIds ? 4 : 2 }),
@@ -71,8 +71,8 @@ export class World {
     }
     this.isPlaying = false;
     this.line.armed.length = 0;
-    await this.settle();
-    if (this.violations.length === 0) await this.recover();
+    if (!this.closesEarly) await this.settle();
+    if (!this.closesEarly && this.violations.length === 0) await this.recover();
     if (this.violations.length === 0) await this.close();
   }
 
@@ -133,9 +133,12 @@ export class World {
     const isRestart = hasCode(error, 'TMCL_MODULE_RESTARTED') && witness.cuts.length > 0;
     if (!call.isBad && !isRestart && !hasCode(error, ...CAUSED_BY_THE_LINE))
       return this.broken(5, `a call failed with "${error.message}", which is not so`);
-    const isUntroubled = this.line.faultsFired === 0 && witness.cuts.length === 0;
-    if (isUntroubled && !call.isBad && !hasCode(error, 'TMCL_CANCELLED'))
+    if (this.isUntroubled(witness) && !call.isBad && !hasCode(error, 'TMCL_CANCELLED'))
       this.broken(8, `a call to a healthy module failed with "${error.message}"`);
+  }
+
+  isUntroubled(witness) {
+    return this.line.faultsFired === 0 && witness.cuts.length === 0;
   }
 
   async settle() {
@@ -179,12 +182,17 @@ export class World {
 
   async close() {
     await this.clock.run(this.host.close());
+    await this.clock.advance(1000);
+    if (this.open.size > 0) this.broken(1, 'a call outlived the host');
+    for (const { witness, motor } of this.rigs) {
+      if (this.isUntroubled(witness) && witness.module.state(motor).moving)
+        this.broken(3, 'a motor was left running on close');
+    }
     for (const { witness } of this.rigs) {
       witness.module.close();
       if (witness.module.state().eepromWrites > witness.eepromWrites)
         this.broken(7, 'the EEPROM was written unasked');
     }
-    await this.clock.advance(1000);
     if (this.clock.timers.length > 0) this.broken(8, 'a timer outlived the host');
   }
 }

@@ -32,7 +32,9 @@ export async function planRotate(axis: AxisParts, request: RotateRequest): Promi
   const overrides = new Map(
     speeds.ramp(request.acceleration, speed, motor.isBusy, end !== undefined),
   );
-  const lastCheck = (): void => void (velocity === 0 || requireReference(axis));
+  const lastCheck = (): void => {
+    if (velocity !== 0) requireReference(axis);
+  };
   lastCheck();
   if (end !== undefined) {
     const position = await motor.drive.readPosition();
@@ -49,10 +51,11 @@ export async function planRotate(axis: AxisParts, request: RotateRequest): Promi
       await run.lend(overrides);
       if (end === undefined) await startRotation(run, velocity, lastCheck);
       else await startMove(run, end, lastCheck);
-      if (!request.wait) run.report({ kind: 'started', value: velocity });
-      else if (!(await reachesSpeed(run, velocity)))
-        return run.report({ kind: 'interrupted', reason: 'stopped' });
-      run.report({ kind: 'done', value: velocity });
+      if (request.wait && !(await reachesSpeed(run, velocity))) {
+        run.report({ kind: 'interrupted', reason: 'stopped' });
+        return;
+      }
+      run.report({ kind: request.wait ? 'done' : 'started', value: velocity });
       await run.until(
         ({ verdict, velocity: now }) =>
           verdict === 'arrived' || (velocity === 0 && now === 0) || undefined,
