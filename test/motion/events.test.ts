@@ -158,7 +158,7 @@ describe('a stall', () => {
       assert.deepEqual(events, ['stall', 'stall']);
     });
 
-    it(`is not seen in a stop by others, however sharp, on firmware ${firmware}`, async () => {
+    it(`is not seen in a ramped stop by others, on firmware ${firmware}`, async () => {
       const { clock, intrude, events } = await watchedRig(STALL_GUARD, { module: { firmware } });
       intrude(Op.ROR, 0, 0, 1000);
       await clock.advance(300);

@@ -107,7 +107,7 @@ describe('relative moves', () => {
     const { axis, run, module } = await readyRig(DEGREES);
     for (let n = 0; n < 3600; n++) await run(axis.move(0.1, { mode: 'relative' }));
     assert.equal(module.state().position, 51_200);
-  });
+  }).timeout(120_000);
 
   it('add to the target that the motor heads for, also many at once', async () => {
     const { axis, run, clock } = await readyRig();

@@ -70,7 +70,10 @@ export class Request {
 
   /** Takes over the waiters of a request that this one makes needless. */
   absorb(other: Request): void {
-    for (const waiter of other.release()) this.waiters.push(waiter);
+    // Ours are few and theirs may be thousands, so theirs are not copied.
+    const waiters = other.release();
+    waiters.push(...this.waiters);
+    this.waiters = waiters;
   }
 
   resolve(reply: Reply): void {
