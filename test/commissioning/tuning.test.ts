@@ -75,6 +75,13 @@ describe('stallGuard2 tuning', () => {
     );
   });
 
+  it('samples at the pace of the poll, and does not flood a fast line', async () => {
+    const rig = await tuner({}, { baudRate: 1_000_000 });
+    await rig.run(rig.tune());
+    const readings = rig.sent.filter((it) => it === 'GAP 206, 0').length;
+    assert.ok(readings > 50 && readings < rig.clock.nowMs() / 20, String(readings));
+  });
+
   const ENDINGS = {
     'its lease': (rig) => rig.life.end(),
     'a stop': (rig) => rig.axis.stop(),
@@ -86,7 +93,9 @@ describe('stallGuard2 tuning', () => {
   };
   for (const [what, end] of Object.entries(ENDINGS)) {
     it(`stops the motor and puts the old values back when ${what} ends it`, async () => {
-      for (const afterMs of [15, 40, 450, 1000, 3000]) {
+      for (const afterMs of [4, 15, 450, 1000, 3000]) {
+        // Before the first stroke there is nothing to take over.
+        if (what === 'another host' && afterMs < 100) continue;
         const rig = await tuner({ stopOnClose: false });
         const before = rig.touched();
         const outcome = rig.tune({ velocity: 30 }).catch((error) => error.code);
@@ -103,7 +112,7 @@ describe('stallGuard2 tuning', () => {
   it('says so if the old values cannot go back yet, and sends them when it can', async () => {
     const rig = workshop(SLIDE);
     await rig.run(rig.axis.ready());
-    const before = TOUCHED.map((number) => rig.peek(number));
+    const before = TOUCHED.map((number) => rig.gap(number));
     const life = new Lifetime();
     const outcome = tune(rig.axis, COURSE, { life, onProgress() {} });
     await rig.clock.advance(2000);
@@ -114,7 +123,7 @@ describe('stallGuard2 tuning', () => {
     await rig.clock.advance(3000);
     assert.equal(rig.module.state().moving, false);
     assert.deepEqual(
-      TOUCHED.map((number) => rig.peek(number)),
+      TOUCHED.map((number) => rig.gap(number)),
       before,
     );
   });

@@ -3,7 +3,7 @@ import { isOutage } from '../errors';
 import { inputPorts } from '../io/ports';
 import type { Axis } from '../motion/axis';
 import { ifPresent } from '../motion/reads';
-import { tidy } from '../numbers';
+import { clamp, tidy } from '../numbers';
 import { type Command, command, commandKey } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AnalogPort, AP, PortBank } from '../protocol/parameter-numbers';
@@ -91,16 +91,14 @@ export class Sampler {
     const load = velocity === 0 ? undefined : await optional('loadValue');
     const before = await round.readAnew(this.get('actualPosition'));
     const encoder = await optional('encoderPosition');
-    // The motor moves on between two readings, so the encoder's is set against those around it.
     const bracketed = encoder !== undefined && velocity !== 0;
     const position = bracketed ? await round.readAnew(this.get('actualPosition')) : before;
-    const midway = before + ((position - before) | 0) / 2;
     return {
       atMs: module.clock.nowMs(),
       position: inUnits(position),
       velocity: scale.knowsSpeeds ? tidy(scale.toVelocity(velocity), 6) : null,
       load: load ?? null,
-      deviation: encoder === undefined ? null : inUnits((encoder - midway) | 0),
+      deviation: encoder === undefined ? null : inUnits(beyond(encoder, before, position)),
     };
   }
 
@@ -143,4 +141,10 @@ export class Sampler {
   private get(name: keyof typeof AP): Command {
     return command(Op.GAP, AP[name], this.axis.config.motor);
   }
+}
+
+/** The motor moves on between readings, so only what lies outside the two around it is a deviation. */
+function beyond(encoder: number, before: number, after: number): number {
+  const [first, second] = [(encoder - before) | 0, (encoder - after) | 0];
+  return clamp(0, Math.min(first, second), Math.max(first, second));
 }

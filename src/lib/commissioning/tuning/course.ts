@@ -33,7 +33,7 @@ const SLOWEST_RPM = 12;
 /** From where the axis stands, at its working speed, towards the side that has more room. */
 export async function proposeCourse(axis: Axis): Promise<Course> {
   const { drive } = axis.motor;
-  await drive.ready();
+  await axis.ready();
   requireStallGuard(axis);
   const { minPosition = -Infinity, maxPosition = Infinity } = axis.config;
   const velocity = tidy(workingVelocity(axis), 4);

@@ -31,10 +31,7 @@ export class Shuttle {
 
   /** Gives the readings on the way. */
   async goTo(target: number): Promise<number[]> {
-    const readings: number[] = [];
-    await this.start(target);
-    while (this.stroke) readings.push(...(await this.look(this.stroke)));
-    return readings;
+    return this.follow(await this.start(target), Infinity);
   }
 
   /** Turns round as often as it takes, and leaves the motor running. */
@@ -43,11 +40,10 @@ export class Shuttle {
     const readings: number[] = [];
     let emptyStrokes = 0;
     while (readings.length < count) {
-      if (!this.stroke && ++emptyStrokes > MOST_EMPTY_STROKES) throw neverAtSpeed();
-      const found = await this.look(
-        this.stroke ?? (await this.start(this.lastTarget === to ? from : to)),
-      );
-      if (found.length > 0) emptyStrokes = 0;
+      const stroke = this.stroke ?? (await this.start(this.lastTarget === to ? from : to));
+      const found = await this.follow(stroke, count - readings.length);
+      emptyStrokes = found.length > 0 ? 0 : emptyStrokes + 1;
+      if (emptyStrokes > MOST_EMPTY_STROKES) throw neverAtSpeed();
       readings.push(...found);
     }
     return readings;
@@ -80,29 +76,30 @@ export class Shuttle {
     return (this.stroke = { target });
   }
 
-  /** One look at the motor, with one reading or none. */
-  private async look(stroke: Stroke): Promise<number[]> {
+  /** Takes one reading at each poll, until there are enough or the stroke is over. */
+  private async follow(stroke: Stroke, count: number): Promise<number[]> {
     const { module, settings, where } = this.run.motor;
-    const isAtSpeed = (velocity: number): boolean =>
-      Math.abs(velocity) >= FULL_SPEED_FROM * this.course.speed;
-    const { position, velocity, atMs, readings } = await this.run.until(
-      async (sighting, inspect) => {
-        if (!isAtSpeed(sighting.velocity)) return { ...sighting, readings: [] };
-        const load = await inspect.read(AP.loadValue);
-        // The braking may have begun since the speed was read.
-        const counts = isAtSpeed(await inspect.read(AP.actualVelocity));
-        return { ...sighting, readings: counts ? [load] : [] };
-      },
-    );
-    const leftMs = RampTimes.inForce(module, settings)?.travelMs(
-      stroke.target - position,
-      velocity,
-    );
-    stroke.deadlineMs ??= atMs + allowanceMs(leftMs ?? 0);
-    if (velocity === 0 && position === stroke.target) this.stroke = undefined;
-    else if (atMs > stroke.deadlineMs)
+    const readings: number[] = [];
+    const end = await this.run.until(async ({ position, velocity, atMs }, inspect) => {
+      if (velocity === 0 && position === stroke.target) return 'arrived';
+      const times = RampTimes.inForce(module, settings);
+      stroke.deadlineMs ??=
+        atMs + allowanceMs(times?.travelMs(stroke.target - position, velocity) ?? 0);
+      if (atMs > stroke.deadlineMs) return 'late';
+      if (!this.isFullSpeed(velocity)) return undefined;
+      const load = await inspect.read(AP.loadValue);
+      // The braking may have begun since the speed was read.
+      if (this.isFullSpeed(await inspect.read(AP.actualVelocity))) readings.push(load);
+      return readings.length >= count ? 'enough' : undefined;
+    });
+    if (end === 'late')
       throw motionTimeout(where, 'the motor did not reach the end of its run, and was stopped.');
+    if (end === 'arrived') this.stroke = undefined;
     return readings;
+  }
+
+  private isFullSpeed(velocity: number): boolean {
+    return Math.abs(velocity) >= FULL_SPEED_FROM * this.course.speed;
   }
 }
 

@@ -39,6 +39,8 @@ const THRESHOLDS = { min: -64, max: 63 };
 /** The chip's maker asks for a free run to read at least this much more than a stall. */
 const LEAST_MARGIN = 100;
 const WANTED_MARGIN = 2 * LEAST_MARGIN;
+/** The first readings may date from the threshold before. */
+const SETTLING_READINGS = 2;
 const READINGS_PER_THRESHOLD = 5;
 const MOST_VERIFICATIONS = 4;
 const THRESHOLD_STEP = 2;
@@ -93,7 +95,7 @@ export function checkThreshold(
     run.motor.loseReference();
     const endMs = run.nowMs + CHECK_MS;
     const unstalled = await shuttle.unlessStalled(async () => {
-      while (run.nowMs < endMs) await shuttle.read(1);
+      while (run.nowMs < endMs) await shuttle.read(READINGS_PER_THRESHOLD);
       return 'undetected' as const;
     });
     return unstalled ?? 'detected';
@@ -109,9 +111,8 @@ async function search(trial: Trial, onProgress: TuningOptions['onProgress']): Pr
     // coolStep would answer each threshold with another current.
     const unguarded = { stopOnStallVelocity: 0, coolStepLowerThreshold: 0, stallGuardFilter: 0 };
     await trial.use({ ...unguarded, stallGuardThreshold: threshold });
-    // The first reading may date from the threshold before.
-    const [, ...readings] = await trial.shuttle.read(1 + READINGS_PER_THRESHOLD);
-    if (Math.min(...readings) >= WANTED_MARGIN) max = threshold;
+    const readings = await trial.shuttle.read(SETTLING_READINGS + READINGS_PER_THRESHOLD);
+    if (Math.min(...readings.slice(SETTLING_READINGS)) >= WANTED_MARGIN) max = threshold;
     else min = threshold + 1;
   }
   return min;
@@ -123,9 +124,9 @@ async function verify(trial: Trial, threshold: number): Promise<TuningResult | u
   const settings = stopOnStall(threshold, course);
   await trial.use(settings);
   return shuttle.unlessStalled(async () => {
-    const readings = await shuttle.goTo(course.to);
+    const there = await shuttle.goTo(course.to);
     const encoderThere = await readEncoder(trial);
-    readings.push(...(await shuttle.goTo(course.from)));
+    const readings = there.concat(await shuttle.goTo(course.from));
     const encoderBack = await readEncoder(trial);
     if (readings.length === 0) throw neverAtSpeed();
     const counted = Math.abs(encoderThere - encoderBack);
