@@ -55,6 +55,10 @@ export class Body<Name extends string> {
   }
 }
 
+export function expectEmpty(body: unknown): void {
+  new Body(body, []);
+}
+
 function invalid(name: string, expected: string, value: unknown): TmclError {
   const text = `The ${name} must be ${expected}, but is ${quote(value)}.`;
   return new TmclError('TMCL_INVALID_INPUT', text);

@@ -3,7 +3,7 @@ import { storeParameter } from '../lib/parameters/access';
 import { applySettings } from '../lib/parameters/apply';
 import { backUp } from '../lib/parameters/backup';
 import type { Routes } from './axis-route';
-import { Body } from './body';
+import { Body, expectEmpty } from './body';
 
 export const PARAMETER_ROUTES: Routes = {
   'get parameters': ({ axis, owner }) => readParameters(axis, { owner }),
@@ -18,7 +18,7 @@ export const PARAMETER_ROUTES: Routes = {
     storeParameter(axis, { parameter: new Body(body, ['parameter']).text('parameter') }),
 
   'post backup'({ axis, body, owner }) {
-    new Body(body, []);
+    expectEmpty(body);
     return backUp(axis, { owner });
   },
 

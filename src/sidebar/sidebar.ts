@@ -9,10 +9,10 @@ import { TUNING_ROUTES } from './tuning-routes';
 import { WATCH_ROUTES } from './watch-routes';
 
 export = (RED: NodeAPI): void => {
-  RED.plugins.registerPlugin<{ '*': unknown }>('tmcl-sidebar', {
+  RED.plugins.registerPlugin('tmcl-sidebar', {
     type: 'sidebar',
     // The editor reads `showOnLoad` from what settings.js has under this id.
-    settings: { '*': { exportable: true } },
+    settings: { '*': { value: undefined, exportable: true } },
   });
   addRoute(RED, 'get', 'axes', (): AxisEntry[] =>
     deployedAxes.all().map(({ id, name }) => ({ id, name })),

@@ -7,13 +7,17 @@ import {
 } from '../lib/commissioning/tuning/tune';
 import { TmclError } from '../lib/errors';
 import type { Call, Routes } from './axis-route';
-import { Body } from './body';
+import { Body, expectEmpty } from './body';
 import type { LeaseReply } from './replies';
 
 const FIELDS = ['ticket', 'lease', 'confirmed', 'from', 'to', 'velocity'] as const;
 
 export const TUNING_ROUTES: Routes = {
-  'get course': ({ axis }) => proposeCourse(axis),
+  /** A POST, since the axis's speeds hold only once its start-up settings are written. */
+  'post course'({ axis, body }) {
+    expectEmpty(body);
+    return proposeCourse(axis);
+  },
 
   'post tune': (call) =>
     run(call, new Body(call.body, FIELDS), (course, options) => tune(call.axis, course, options)),

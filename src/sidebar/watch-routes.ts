@@ -1,7 +1,7 @@
-import { NotFound } from '../nodes/shared/routes';
 import { toBoolean, toNumber } from '../lib/numbers';
+import { NotFound } from '../nodes/shared/routes';
 import type { Routes } from './axis-route';
-import { Body } from './body';
+import { expectEmpty } from './body';
 import type { LiveReply } from './replies';
 
 export const WATCH_ROUTES: Routes = {
@@ -14,7 +14,7 @@ export const WATCH_ROUTES: Routes = {
 
   /** Looking does not write the start-up settings, and no flow may have used the axis yet. */
   'post connect'({ axis, body }) {
-    new Body(body, []);
+    expectEmpty(body);
     axis.connect();
   },
 

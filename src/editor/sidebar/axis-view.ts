@@ -23,6 +23,7 @@ export class AxisView {
   readonly session: Session;
   private built: { readonly shape: string; readonly units: Units } | undefined;
   private sections: Section[] = [];
+  private isReady = false;
 
   constructor(
     axisId: string,
@@ -38,7 +39,9 @@ export class AxisView {
       for (const section of this.sections) section.setInSight(false);
     });
     poll(inSight, LOOK_MS, async () => {
-      const lose = (why: string): void => void (inSight.reason ?? this.lose(why));
+      const lose = (why: string): void => {
+        if (!inSight.reason) this.lose(why);
+      };
       const stale = setTimeout(() => lose(text('sidebar.noContact')), STALE_MS);
       const live = await this.session.look().catch((error: unknown) => lose(explain(error)));
       clearTimeout(stale);
@@ -59,7 +62,11 @@ export class AxisView {
     if (live.awaitsSetUp && this.session.mayWrite) this.session.post('connect').catch(ignore);
     this.root.classList.remove('tmcl-stale');
     this.header.show(live, this.built.units);
+    const wasReady = this.isReady;
+    this.isReady = live.latest !== undefined && !live.awaitsSetUp;
     for (const section of this.sections) {
+      // What a panel read before an outage, a restart or a deploy is read again.
+      if (this.isReady && !wasReady) section.setInSight(false);
       section.view.update?.(live);
       section.setInSight(true);
     }

@@ -3,7 +3,7 @@ import { messageOf } from '../../lib/errors';
 import type { AxisEntry, LiveReply } from '../../sidebar/replies';
 import { element } from '../shared/dom';
 import { text } from '../shared/text';
-import { div, Feedback, setText } from './controls';
+import { div, Feedback, hint, setText } from './controls';
 import { NO_VALUE, type Units } from './format';
 import { StopButton } from './stop-button';
 
@@ -40,14 +40,15 @@ export class Header {
       this.stopFeedback.root,
       this.problem.root,
     );
-    if (!mayWrite) this.stopFeedback.say(text('sidebar.readOnly'));
+    if (!mayWrite) this.root.append(hint(text('sidebar.readOnly')));
   }
 
   stop(): void {
     if (this.stopButton.button.disabled) return;
     void this.stopFeedback.attempt(async () => {
       await this.actions.stop().catch((error: unknown) => {
-        throw new Error(`${text('sidebar.stopFailed')} ${messageOf(error)}`);
+        const isShown = messageOf(error) === this.problem.root.textContent;
+        throw new Error(`${text('sidebar.stopFailed')} ${isShown ? '' : messageOf(error)}`);
       });
       return undefined;
     });
@@ -72,7 +73,7 @@ export class Header {
       this.referenced,
       text(live.referenced ? 'sidebar.referenced' : 'sidebar.notReferenced'),
     );
-    this.referenced.dataset.on = String(live.referenced);
+    if (live.state === 'standstill') this.stopFeedback.say('');
     this.problem.say(live.problem ?? '', 'error');
   }
 
@@ -81,6 +82,7 @@ export class Header {
     this.state.dataset.state = 'unknown';
     setText(this.state, text('sidebar.states.unknown'));
     setText(this.position, NO_VALUE);
+    setText(this.referenced, '');
     this.problem.say(problem, 'error');
   }
 }

@@ -4,6 +4,7 @@ import { element } from '../shared/dom';
 import { text } from '../shared/text';
 import './style/frame.css';
 import './style/controls.css';
+import './style/machine.css';
 import './style/panels.css';
 import { Tab } from './tab';
 
@@ -16,6 +17,7 @@ document.head.append(element('link', { rel: 'stylesheet', href }));
 function plugin(): object {
   const tab = new Tab();
   const show = (): void => RED.sidebar.show(ID);
+  const reset = (): void => tab.reset();
   return {
     onadd() {
       RED.sidebar.addTab({
@@ -27,6 +29,7 @@ function plugin(): object {
         // Otherwise an open dialog would shade the Stop button.
         enableOnEdit: true,
       });
+      RED.events.on('login', reset);
       RED.actions.add(STOP_ACTION, () => tab.stopAxis());
       const settings = Reflect.get(RED.settings, ID) as { showOnLoad?: boolean } | undefined;
       // After the editor has brought back the tab that it showed last.
@@ -34,6 +37,7 @@ function plugin(): object {
     },
     onremove() {
       tab.close();
+      RED.events.off('login', reset);
       RED.actions.remove(STOP_ACTION);
       RED.sidebar.removeTab(ID);
     },

@@ -13,6 +13,7 @@ export class Session {
   readonly mayWrite = RED.user.hasPermission('tmcl.write');
   private ticket: Ticket | undefined;
   private seenUntilMs: number | undefined;
+  private lastInTurn = Promise.resolve();
   private holding: Lifetime | undefined;
 
   constructor(readonly axisId: string) {}
@@ -23,6 +24,13 @@ export class Session {
 
   post<Reply>(route: string, body: object = {}): Promise<Reply> {
     return callAdmin('POST', `axes/${encodeURIComponent(this.axisId)}/${route}`, body);
+  }
+
+  /** For requests that take seconds on a slow line. Many at once would leave a stop no connection. */
+  inTurn<Reply>(request: () => Promise<Reply>): Promise<Reply> {
+    const reply = this.lastInTurn.then(request);
+    this.lastInTurn = reply.then(ignore, ignore);
+    return reply;
   }
 
   async look(): Promise<LiveReply> {

@@ -46,11 +46,23 @@ export class Tab {
     if (this.view) this.header?.stop();
   }
 
+  /** Builds it anew, as for another user. */
+  reset(): void {
+    this.clear();
+    this.noteSight();
+  }
+
   close(): void {
     this.listeners.abort();
     this.observer.disconnect();
+    this.clear();
+  }
+
+  private clear(): void {
     this.inSight?.end();
     this.view?.dispose();
+    this.inSight = this.view = this.header = undefined;
+    this.root.replaceChildren();
   }
 
   private noteSight(): void {

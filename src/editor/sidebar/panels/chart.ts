@@ -13,7 +13,7 @@ export interface ChartOptions {
   readonly format: (value: number | null | undefined) => string;
 }
 
-const HEIGHT = 64;
+const HEIGHT = 72;
 const TIME_AXIS_HEIGHT = 20;
 const VALUE_AXIS_WIDTH = 46;
 const FONT = '10px sans-serif';
@@ -47,7 +47,7 @@ export class Chart {
     const values: uPlot.Axis = {
       ...axis,
       size: VALUE_AXIS_WIDTH,
-      space: 18,
+      space: 14,
       values: (_, ticks) => ticks.map((it) => COMPACT.format(it + 0)),
     };
     this.plot = new uPlot(
@@ -64,7 +64,12 @@ export class Chart {
         axes: [time, values],
         series: [
           {},
-          { stroke: colour('node-status-colors-blue'), width: 1.5, points: { show: false } },
+          {
+            stroke: colour('node-status-colors-blue'),
+            width: 1.5,
+            pxAlign: 0,
+            points: { show: false },
+          },
         ],
         hooks: { setCursor: [(plot) => this.showValue(plot)] },
       },

@@ -48,7 +48,9 @@ export class ParameterRow {
     this.root = element('details', { className: 'tmcl-parameter' }, summary);
     this.root.addEventListener('toggle', () => {
       summary.nextElementSibling?.remove();
-      if (this.root.open) this.root.append(this.details());
+      if (!this.root.open) return;
+      this.root.append(this.details());
+      this.root.scrollIntoView({ block: 'nearest' });
     });
     this.show(reading);
   }

@@ -62,7 +62,7 @@ export const parameters: Panel = {
     };
     const read = feedback.handle(async () => {
       if (groups.size === 0) feedback.say(text('sidebar.parameters.reading'));
-      const readings = await session.get<Reading[]>('parameters');
+      const readings = await session.inTurn(() => session.get<Reading[]>('parameters'));
       show(readings);
       return readings.length === 0 ? [text('sidebar.parameters.unknown'), 'plain'] : undefined;
     });

@@ -10,18 +10,21 @@ const LARGEST_FILE_BYTES = 1_000_000;
 /** Saves the module's settings to a file, and applies one after showing what it would change. */
 export function settingsFile(session: Session, onApplied: () => void): HTMLElement {
   const feedback = new Feedback();
-  const preview = div('tmcl-card tmcl-stack');
+  const preview = div('tmcl-box tmcl-stack');
   const picker = element('input', { type: 'file', hidden: true });
   const store = checkbox(text('sidebar.file.store'));
+
+  const post = <Reply>(route: string, body?: object): Promise<Reply> =>
+    session.inTurn(() => session.post(route, body));
 
   const compare = async (file: File): Promise<undefined> => {
     preview.replaceChildren();
     if (file.size > LARGEST_FILE_BYTES) throw new Error(text('sidebar.file.tooLarge'));
     const request = { file: await toBase64(file), store: store.input.checked };
     feedback.say(text('sidebar.parameters.reading'));
-    const report = await session.post<ApplyReport>('apply', { ...request, dryRun: true });
+    const report = await post<ApplyReport>('apply', { ...request, dryRun: true });
     const apply = feedback.handle(async () => {
-      const { changed, differences } = await session.post<ApplyReport>('apply', request);
+      const { changed, differences } = await post<ApplyReport>('apply', request);
       preview.replaceChildren();
       onApplied();
       const names = differences.map(({ parameter }) => parameter).join(', ');
@@ -55,7 +58,7 @@ export function settingsFile(session: Session, onApplied: () => void): HTMLEleme
 
   const backUp = feedback.handle(async () => {
     feedback.say(text('sidebar.parameters.reading'));
-    const backup = JSON.stringify(await session.post('backup'), null, 2);
+    const backup = JSON.stringify(await post('backup'), null, 2);
     download(fileName('backup', 'json'), 'application/json', `${backup}\n`);
     return undefined;
   });

@@ -46,12 +46,12 @@ class TuningGuide implements PanelView {
   );
   private readonly cancel = button(text('sidebar.cancel'), undefined, () => this.run?.end());
   private readonly progress = div(
-    'tmcl-card tmcl-stack',
+    'tmcl-box tmcl-stack',
     this.phase.root,
     this.meter.root,
     div('tmcl-buttons', this.cancel),
   );
-  private readonly result = element('fieldset', { className: 'tmcl-card' });
+  private readonly result = element('fieldset', { className: 'tmcl-box' });
   private readonly setUp: HTMLFieldSetElement;
   private run: Lifetime | undefined;
   /** The course is the user's now, and no longer follows the axis's position. */
@@ -91,7 +91,7 @@ class TuningGuide implements PanelView {
       this.consent.input.checked = false;
       this.refresh();
     });
-    if (!this.isSettled) void this.feedback.attempt(() => this.propose());
+    if (!this.isSettled && this.session.mayWrite) void this.feedback.attempt(() => this.propose());
   }
 
   update({ tuning: progress, latest }: LiveReply): void {
@@ -103,7 +103,7 @@ class TuningGuide implements PanelView {
   }
 
   private async propose(): Promise<undefined> {
-    const { from, to, velocity } = await this.session.get<Course>('course');
+    const { from, to, velocity } = await this.session.post<Course>('course');
     if (this.isSettled) return;
     this.fields.from.set(from);
     this.fields.to.set(to);
