@@ -1,0 +1,48 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- the routes answer with anything */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Locator } from 'playwright-core';
+import type { Editor } from './browser';
+import type { NodeRed } from './node-red';
+
+export const SHOW_SIDEBAR = { 'tmcl-sidebar': { showOnLoad: true } };
+export const BUS = { id: 'bus', type: 'tmcl-bus', transport: 'simulator', stage: 'free' };
+export const AXIS = {
+  ...{ id: 'axis', type: 'tmcl-axis', name: 'slide', bus: 'bus', unit: 'mm', travelPerRev: 8 },
+  ...{ maxVelocity: 40, velocity: 20, acceleration: 200 },
+};
+
+/** Asks again and again, until the probe gives something. */
+export async function eventually<T>(what: string, probe: () => Promise<T>): Promise<T> {
+  for (const signal = AbortSignal.timeout(30_000); !signal.aborted; await sleep(25)) {
+    const found = await probe();
+    if (found) return found;
+  }
+  throw new Error(`Timed out while waiting until ${what}`);
+}
+
+/** The routes of the axis `axis`, without a browser. */
+export function axisRoutes(red: NodeRed, token?: string) {
+  const call = (route: string, body?: unknown) =>
+    red.request(`tmcl/axes/axis/${route}`, { body, token });
+  const live = async (): Promise<any> => (await call('live')).json();
+  return {
+    call,
+    live,
+    /** Waits for a state of the simulated machine, which knows better than the host. */
+    machine: (what: string, holds: (state: any) => boolean): Promise<any> =>
+      eventually(what, async () => {
+        const { simulated } = await live();
+        return holds(simulated) && simulated;
+      }),
+    async parameter(number: number): Promise<number> {
+      return ((await (await call('command', { command: `GAP ${number}, 0` })).json()) as any).value;
+    },
+  };
+}
+
+/** Opens one of the sidebar's panels, and gives it. */
+export async function panel({ page }: Editor, name: string): Promise<Locator> {
+  const root = page.locator(`.tmcl-panel-${name}`);
+  if ((await root.getAttribute('open')) === null) await root.locator('> summary').click();
+  return root;
+}
