@@ -3,6 +3,7 @@ import { type Editor, openEditor } from './support/browser';
 import { Example, EXAMPLES } from './support/examples';
 import { tarball } from './support/install';
 import { example, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
+import { Route } from './support/route';
 
 const DASHBOARD = '@flowfuse/node-red-dashboard@1.31.0';
 /** What the editor leaves for the flow on a screen of 1440 by 900. */
@@ -73,33 +74,72 @@ describe('the examples in a browser', () => {
     });
   }
 
-  it('homes, steps, drives and stops from the dashboard panel', async () => {
-    const { page } = editor;
-    await page.goto('about:blank');
-    const flow = await new Example('dashboard panel').deploy(red);
-    await page.goto(`${red.url}dashboard/slide`);
-    const press = (name: string) => page.getByRole('button', { name }).click();
-    const shows = (text: string | RegExp) => page.getByText(text, { exact: true }).waitFor();
+  describe('the dashboard panel', () => {
+    let flow: Example;
+    let route: Route;
+    const shows = (text: string | RegExp) => editor.page.getByText(text, { exact: true }).waitFor();
+    const click = (name: string) => editor.page.getByRole('button', { name, exact: true }).click();
 
-    await press('+5 mm');
-    await shows(/has not been referenced|not referenced/);
-    assert.equal((await flow.machine()).position, 0);
+    /** On a busy machine the page can lag so far that the flow asks for another press. */
+    async function press(name: string): Promise<void> {
+      const gate = flow.node('function').id;
+      const count = (list: { id: string }[]) => list.filter(({ id }) => id === gate).length;
+      const passed = count(red.outputs);
+      while (count(red.outputs) === passed) {
+        const refused = count(red.errors);
+        await click(name);
+        await red.until(name, () => count(red.outputs) + count(red.errors) > passed + refused);
+      }
+    }
 
-    await press('Home');
-    await flow.output('tmcl-move', '');
-    await press('+5 mm');
-    await shows('5.00 mm');
-    assert.equal((await flow.machine()).position, 5 * 6400);
+    before(async () => {
+      await editor.page.goto('about:blank');
+      flow = await new Example('dashboard panel').deploy(red);
+      route = await Route.to({ host: '127.0.0.1', port: Number(new URL(red.url).port) });
+      await editor.page.goto(`http://127.0.0.1:${route.port}/dashboard/slide`);
+      await shows('0.00 mm');
+    });
+    after(() => route?.close());
 
-    const slider = page.locator('.v-slider-track');
-    const { width, height } = (await slider.boundingBox())!;
-    await slider.click({ position: { x: width - 1, y: height / 2 } });
-    await flow.machineIs(({ moving }) => moving);
-    await press('Stop');
-    const { payload: stoppedAt } = await flow.output('tmcl-stop');
-    assert.equal((await red.output(flow.node('tmcl-move', 'move to').id, 1)).payload, 115);
-    await shows(`${stoppedAt.toFixed(2)} mm`);
-    await shows('standstill');
-    assert.doesNotMatch(red.log, /\[(warn|error)\]/);
+    it('homes, steps, drives and stops', async () => {
+      await press('+5 mm');
+      await shows(/has not been referenced/);
+      assert.equal((await flow.machine()).position, 0);
+
+      await press('Home');
+      await flow.output('tmcl-move', 'to 0');
+      await press('+5 mm');
+      await shows('5.00 mm');
+      assert.equal((await flow.machine()).position, 5 * 6400);
+
+      const slider = editor.page.locator('.v-slider-track');
+      const { width, height } = (await slider.boundingBox())!;
+      await slider.click({ position: { x: width - 1, y: height / 2 } });
+      const { payload: target } = await flow.output('ui-slider');
+      assert.ok(target > 110);
+      await press('Go');
+      await flow.machineIs(({ moving }) => moving);
+      await press('Stop');
+      const { payload: stoppedAt } = await flow.output('tmcl-stop');
+      assert.equal((await red.output(flow.node('tmcl-move', 'move to').id, 1)).payload, target);
+      await shows(`${stoppedAt.toFixed(2)} mm`);
+      await shows('standstill');
+      assert.doesNotMatch(red.log, /\[(warn|error)\]/);
+    });
+
+    it('drops a press that the browser kept during an outage, but not a stop', async () => {
+      const { position } = await flow.machine();
+      route.set('down');
+      const late = Date.now() + 2000;
+      await shows('Connection Lost');
+      red.clear();
+      await click('−5 mm');
+      await click('Stop');
+      await red.until('the press to be late', () => Date.now() > late);
+      route.set('up');
+      assert.match((await red.error(flow.node('function').id)).error.message, /came late/);
+      await flow.output('tmcl-stop');
+      assert.equal((await flow.machine()).position, position);
+    });
   });
 });

@@ -16,7 +16,7 @@ describe('the packed package in a real Node-RED', () => {
     flow(
       { id: 'bus', type: 'tmcl-bus', path: pty.path },
       { ...axis, id: 'steps' },
-      { ...axis, id: 'slide', unit: 'mm', travelPerRev: '8', maxVelocity: '80', velocity: '60' },
+      { ...axis, id: 'slide', unit: 'mm', travelPerRev: '8', maxVelocity: '70', velocity: '60' },
       { ...press, id: 'minusOne', payload: '-1', wires: [['step']] },
       { ...press, id: 'twentyFive', payload: '25', wires: [['move']] },
       { id: 'step', type: 'tmcl-move', axis: 'steps', wires: [['debug']] },
@@ -82,7 +82,7 @@ describe('the packed package in a real Node-RED', () => {
     await editor.addConfig('bus');
     await editor.fill({ transport: 'simulator' });
     await editor.save();
-    await editor.fill({ unit: 'mm', travelPerRev: '8', maxVelocity: '80', velocity: '60' });
+    await editor.fill({ unit: 'mm', travelPerRev: '8', maxVelocity: '70', velocity: '60' });
     await editor.save();
     await editor.fill({ position: ['num', '25'] });
     await editor.save();

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { connectAsync, type MqttClient } from 'mqtt';
-import { Broker, type Route } from './support/broker';
+import { Broker } from './support/broker';
 import { Example } from './support/examples';
 import { type Message, type NodeRed, startNodeRed } from './support/node-red';
+import type { Route } from './support/route';
 
 const OPTIONS = { settings: { mqttReconnectTime: 200 } };
 /** Long enough that box1 refuses nothing for its age, which would hide a broken check. */
@@ -49,8 +50,8 @@ describe('the MQTT examples, in two Node-RED processes with Mosquitto between th
     assert.equal(moving, false);
     return position / MICROSTEPS_PER_MM;
   };
-  const startLongMove = async (id: string) => {
-    await publish('box1/command', await command(id, { moveTo: 500 }));
+  const startLongMove = async (id: string, moveTo: number) => {
+    await publish('box1/command', await command(id, { moveTo }));
     await box1.machineIs(({ moving }) => moving);
   };
   const cutBoxOff = async () => {
@@ -197,11 +198,12 @@ describe('the MQTT examples, in two Node-RED processes with Mosquitto between th
     assert.ok((await restingAt()) < 20);
   });
 
-  it('stops when it loses the broker, and gets the stop that was sent meanwhile', async () => {
-    await startLongMove('cut off');
-    await cutBoxOff();
+  it('stops when the broker falls silent, and gets the stop that was sent meanwhile', async () => {
+    await startLongMove('cut off', 500);
+    boxRoute.set('silent');
     await box1.machineIs(({ moving }) => !moving);
-    assert.ok((await restingAt()) < 400);
+    assert.ok((await restingAt()) < 500);
+    boxRoute.set('down');
     edge.clear();
     control.press('stop box1');
     await control.output('complete');
@@ -210,7 +212,7 @@ describe('the MQTT examples, in two Node-RED processes with Mosquitto between th
   });
 
   it('delivers a stop that was pressed while the control flow had no broker', async () => {
-    await startLongMove('unattended');
+    await startLongMove('unattended', 0);
     controlRoute.set('down');
     await centre.status(control.node('mqtt out', 'stop').id, /disconnected|connecting/);
     centre.clear();

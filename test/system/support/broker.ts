@@ -1,10 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import { tempFolder } from './install';
+import { Route } from './route';
 
 /** A real Mosquitto. It listens on a socket file, and each client gets a loopback port to it. */
 export class Broker {
@@ -36,53 +36,14 @@ export class Broker {
   }
 
   async route(): Promise<Route> {
-    const route = new Route(this.socketFile);
+    const route = await Route.to({ path: this.socketFile });
     this.routes.push(route);
-    await once(route.server.listen(0, '127.0.0.1'), 'listening');
     return route;
   }
 
   async stop(): Promise<void> {
-    for (const route of this.routes) {
-      route.set('down');
-      route.server.close();
-    }
+    for (const route of this.routes) route.close();
     const exited = once(this.process, 'exit');
     if (this.process.kill()) await exited;
-  }
-}
-
-/** `oneWay` loses all that the client sends, its acknowledgements too. */
-type RouteState = 'up' | 'oneWay' | 'down';
-
-/** The network between one client and the broker. */
-export class Route {
-  readonly server = net.createServer({ noDelay: true }, (client) => this.accept(client));
-  private state: RouteState = 'up';
-  private readonly clients = new Set<net.Socket>();
-
-  constructor(private readonly socketFile: string) {}
-
-  get port(): number {
-    return (this.server.address() as net.AddressInfo).port;
-  }
-
-  set(state: RouteState): void {
-    this.state = state;
-    if (state === 'down') for (const client of this.clients) client.destroy();
-  }
-
-  private accept(client: net.Socket): void {
-    if (this.state === 'down') return void client.destroy();
-    const broker = net.connect(this.socketFile);
-    const end = () => {
-      this.clients.delete(client);
-      client.destroy();
-      broker.end();
-    };
-    for (const socket of [client, broker]) socket.on('error', end).on('close', end);
-    client.on('data', (bytes) => this.state === 'up' && broker.write(bytes));
-    broker.on('data', (bytes) => client.write(bytes));
-    this.clients.add(client);
   }
 }
