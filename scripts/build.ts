@@ -2,14 +2,54 @@
 import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import manifest from '../package.json';
 
 const NODES = Object.keys(manifest['node-red'].nodes);
 
-function compileRuntime(): void {
+/** Bundles load in a fraction of the time that two hundred files take. They stay readable. */
+const FOR_NODE = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+} as const;
+
+/** Nodes and sidebar share their state, so they are one bundle, and each of their files a stub. */
+function bundleNodes(): void {
+  const { nodes, plugins } = manifest['node-red'];
+  const entries = Object.entries({ ...nodes, ...plugins });
+  const sourceOf = (file: string): string => file.replace(/^dist(.*)\.js$/, './src$1');
+  const contents = entries
+    .map(([name, file]) => `exports['${name}'] = require('${sourceOf(file)}');`)
+    .join('\n');
+  buildSync({ ...FOR_NODE, stdin: { contents, resolveDir: '.' }, outfile: 'dist/node-red.js' });
+  for (const [name, file] of entries) {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, `module.exports = require('../node-red.js')['${name}'];\n`);
+  }
+}
+
+function bundleLibraryAndCommand(): void {
+  buildSync({ ...FOR_NODE, entryPoints: ['src/index.ts', 'src/cli/main.ts'], outdir: 'dist' });
+}
+
+/** Only those that the library API reaches. */
+function declareTypes(): void {
   const tsc = require.resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
+  const all = fs.mkdtempSync(path.join(os.tmpdir(), 'tmcl-types-'));
+  const options = ['--noCheck', '--emitDeclarationOnly', '--outDir', all];
+  execFileSync(process.execPath, [tsc, ...options], { stdio: 'inherit' });
+  const reached = new Set(['index.d.ts']);
+  for (const file of reached) {
+    fs.cpSync(path.join(all, file), path.join('dist', file));
+    const text = fs.readFileSync(path.join(all, file), 'utf8');
+    for (const [target] of text.matchAll(/(?<=(?:from |import\()["'])\.[^"']+/g)) {
+      reached.add(`${path.join(path.dirname(file), target)}.d.ts`);
+    }
+  }
+  fs.rmSync(all, { recursive: true });
 }
 
 /** Each folder of src/editor that has a main.ts becomes a script and a style sheet of its name. */
@@ -70,7 +110,9 @@ function placeSidebar(): void {
 
 process.chdir(path.join(__dirname, '..'));
 for (const folder of ['dist', 'resources']) fs.rmSync(folder, { recursive: true, force: true });
-compileRuntime();
+bundleNodes();
+bundleLibraryAndCommand();
+declareTypes();
 bundleEditor();
 placeAssets();
 placeSidebar();

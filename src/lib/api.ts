@@ -66,7 +66,9 @@ function narrow(axis: Axis): TmclAxis {
     reference: (options) => axis.reference(options),
     stop: (options) => axis.stop(options),
     get: async (parameter) => (await getParameter(axis, { parameter })).value,
-    set: async (parameter, value) => void (await setParameter(axis, { parameter }, value)),
+    async set(parameter, value) {
+      await setParameter(axis, { parameter }, value);
+    },
     command: async (text) => (await sendCommand(axis, parseCommand(text))).value,
   };
 }

@@ -18,7 +18,7 @@ export interface Call {
   readonly owner: Lifetime;
 }
 
-/** Handlers by method and path, such as `get live`. A `get` may read the module and do no more. */
+/** Handlers by method and path, such as `get live`. A `get` sends no frame. */
 export type Routes = Record<`${'get' | 'post'} ${string}`, (call: Call) => unknown>;
 
 /** Serves each at `tmcl/axes/<id>/<path>`. */

@@ -6,7 +6,10 @@ import type { Routes } from './axis-route';
 import { Body, expectEmpty } from './body';
 
 export const PARAMETER_ROUTES: Routes = {
-  'get parameters': ({ axis, owner }) => readParameters(axis, { owner }),
+  'post parameters'({ axis, body, owner }) {
+    expectEmpty(body);
+    return readParameters(axis, { owner });
+  },
 
   'post set'({ axis, body: input }) {
     const body = new Body(input, ['parameter', 'value', 'allowHazardous']);

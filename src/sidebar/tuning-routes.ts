@@ -13,7 +13,6 @@ import type { LeaseReply } from './replies';
 const FIELDS = ['ticket', 'lease', 'confirmed', 'from', 'to', 'velocity'] as const;
 
 export const TUNING_ROUTES: Routes = {
-  /** A POST, since the axis's speeds hold only once its start-up settings are written. */
   'post course'({ axis, body }) {
     expectEmpty(body);
     return proposeCourse(axis);

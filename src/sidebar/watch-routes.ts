@@ -1,25 +1,28 @@
 import { toBoolean, toNumber } from '../lib/numbers';
 import { NotFound } from '../nodes/shared/routes';
-import type { Routes } from './axis-route';
-import { expectEmpty } from './body';
+import type { Call, Routes } from './axis-route';
+import { Body } from './body';
 import type { LiveReply } from './replies';
 
 export const WATCH_ROUTES: Routes = {
-  'get live'({ axis, bench, simulated, query }): LiveReply {
-    const seenUntilMs = query.after === undefined ? undefined : toNumber(query.after, 'after');
-    return { ...bench.look(seenUntilMs), simulated: simulated?.state(axis.config.motor) };
+  'get live': (call) =>
+    look(call, call.query.after === undefined ? undefined : toNumber(call.query.after, 'after')),
+
+  /** The same, and has the module sampled. */
+  'post live'(call) {
+    const after = new Body(call.body, ['after']).optionalNumber('after');
+    call.bench.sample();
+    return look(call, after);
   },
 
   'get bus': ({ bench, query }) => bench.lookAtBus(toBoolean(query.readings ?? false, 'readings')),
-
-  /** Looking does not write the start-up settings, and no flow may have used the axis yet. */
-  'post connect'({ axis, body }) {
-    expectEmpty(body);
-    axis.connect();
-  },
 
   'post simulator'({ axis, simulated, body }) {
     if (!simulated) throw new NotFound('This axis is not simulated.');
     simulated.control(body, axis.config.motor);
   },
 };
+
+function look({ axis, bench, simulated }: Call, after: number | undefined): LiveReply {
+  return { ...bench.look(after), simulated: simulated?.state(axis.config.motor) };
+}

@@ -44,7 +44,7 @@ describe('a held jog', () => {
       const rig = await jogging({ stopOnClose }, { baudRate: 9600 });
       const end = rig.press();
       await rig.keepHolding(1000);
-      rig.bench.look();
+      rig.bench.sample();
       assert.notEqual(rig.parameter(2), 0);
       await rig.clock.advance(500);
       assert.equal(rig.parameter(2), 0);

@@ -6,6 +6,7 @@ import { bench } from './support';
 /** Looks ten times a second, as the sidebar does, and gives the last state. */
 async function watch(rig, ms) {
   for (let watched = 0; watched < ms; watched += 100) {
+    rig.bench.sample();
     rig.bench.look();
     await rig.clock.advance(100);
   }
@@ -31,16 +32,26 @@ describe('the live state', () => {
     assert.deepEqual([latest.position, latest.velocity, latest.load], [0, 0, null]);
   });
 
-  it('only reads, and says that the start-up settings are still to be written', async () => {
+  it('sends nothing for those who may only look, and shows them what others sample', async () => {
     const rig = bench({ runCurrent: 1 });
-    assert.equal((await watch(rig, 1000)).awaitsSetUp, true);
-    await rig.run(readParameters(rig.axis));
-    assert.deepEqual(
-      rig.sent.filter((it) => !/^(GAP|GGP|GIO|136) /.test(it)),
-      [],
-    );
-    rig.axis.connect();
-    assert.equal((await watch(rig, 500)).awaitsSetUp, false);
+    const lookOn = async (ms) => {
+      for (let waited = 0; waited < ms; waited += 100) {
+        rig.bench.look();
+        rig.bench.lookAtBus(true);
+        await rig.clock.advance(100);
+      }
+      return rig.bench.look();
+    };
+    assert.equal((await lookOn(1000)).latest, undefined);
+    assert.deepEqual(rig.sent, []);
+
+    rig.bench.sample();
+    const { latest, awaitsSetUp } = await lookOn(1000);
+    assert.deepEqual([latest.position, awaitsSetUp], [0, false]);
+    await lookOn(1000);
+    rig.sent.length = 0;
+    assert.equal((await lookOn(1000)).latest, undefined);
+    assert.deepEqual(rig.sent, []);
   });
 
   it('polls only while somebody looks', async () => {

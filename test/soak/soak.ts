@@ -51,7 +51,9 @@ function flowsOn(port: string, name: string) {
 
 /** Counts the live subscriptions to the package's own signals. */
 function countListeners(userDir: string): () => number {
-  const file = path.join(userDir, 'node_modules/node-red-contrib-tmcl/dist/lib/signal.js');
+  const file = path.join(userDir, 'node_modules/node-red-contrib-tmcl/dist/node-red.js');
+  // The bundle keeps the class to itself, so this installed copy is made to hand it out.
+  fs.appendFileSync(file, 'exports.Signal = Signal;');
   const { prototype } = createRequire(__filename)(file).Signal;
   const { on } = prototype;
   const [signals, seen] = [new Set<WeakRef<object>>(), new WeakSet()];

@@ -7,18 +7,19 @@ import { tarball, tempFolder } from './support/install';
 
 /** Besides compiled code and its types. */
 const ASSETS = [
-  /^(package\.json|README\.md|CHANGELOG\.md|LICENSE)$/,
-  /^dist\/nodes\/[\w-]+\.html$/,
+  /^(package\.json|README\.md|LICENSE)$/,
+  /^dist\/(nodes|sidebar)\/[\w-]+\.html$/,
   /^dist\/nodes\/icons\/tmcl-[\w-]+\.svg$/,
-  /^dist\/nodes\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
+  /^dist\/(nodes|sidebar)\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
   /^examples\/[\w -]+\.json$/,
   /^resources\/[\w-]+\.(js|css)$/,
+  /^resources\/uplot-license\.txt$/,
 ];
 
 describe('the tarball', () => {
   let root: string;
   let files: string[];
-  let manifest: typeof Manifest & { 'node-red': { plugins?: Record<string, string> } };
+  let manifest: typeof Manifest;
   const read = (file: string) => fs.readFileSync(path.join(root, file), 'utf8');
 
   /** The files with that ending which the first ones import, however indirectly. */
@@ -41,7 +42,7 @@ describe('the tarball', () => {
 
   it('holds only assets, and code that is loaded', () => {
     const { main, bin, 'node-red': red } = manifest;
-    const entries = [main, ...[bin, red.nodes, red.plugins ?? {}].flatMap(Object.values)];
+    const entries = [main, ...[bin, red.nodes, red.plugins].flatMap(Object.values)];
     const loaded = reachedFrom(entries, '.js');
     const rest = files.filter((file) => !loaded.has(file) && !file.endsWith('.d.ts'));
     assert.deepEqual(

@@ -51,13 +51,12 @@ describe("the sidebar's routes, behind a login and under httpAdminRoot", () => {
       assert.equal((await stranger.call(path, {})).status, 401, path);
   });
 
-  it('let a read-only user look, which writes nothing, and do no more', async () => {
+  it('let a read-only user look, which sends nothing, and do no more', async () => {
     for (const path of paths('get')) assert.equal((await guest.call(path)).status, 200, path);
     for (const path of paths('post')) assert.equal((await guest.call(path, {})).status, 401, path);
     const move = { ticket: (await guest.live()).ticket, mode: 'absolute', position: 8 };
     assert.equal((await guest.call('move', move)).status, 401);
-    const { awaitsSetUp, simulated } = await guest.live();
-    assert.deepEqual([awaitsSetUp, simulated.turns, simulated.moving], [true, 0, false]);
+    assert.equal((await (await guest.call('bus')).json()).frames, 0);
   });
 
   it('show a read-only user the axis, in German, with every control off', async () => {
@@ -68,13 +67,12 @@ describe("the sidebar's routes, behind a login and under httpAdminRoot", () => {
       // Nobody has asked for it to come forward.
       assert.equal(await sidebar.isVisible(), false);
       await editor.page.evaluate("RED.sidebar.show('tmcl-sidebar')");
-      await sidebar.getByText('TMCM-1140, Firmware 1.46').waitFor();
       await sidebar.getByText('Nur Ansicht').waitFor();
-      for (const name of ['reference', 'tuning', 'parameters', 'bus']) await panel(editor, name);
-      await sidebar.getByText('runCurrent', { exact: true }).click();
-      await sidebar.getByLabel('Rohwert').waitFor();
+      assert.equal((await admin.call('live', {})).status, 200);
+      await sidebar.getByText('TMCM-1140, Firmware 1.46').waitFor();
+      for (const name of ['reference', 'tuning', 'bus']) await panel(editor, name);
       const enabled = await sidebar.locator('button:enabled:visible').allInnerTexts();
-      assert.deepEqual(enabled, ['Lesen']);
+      assert.deepEqual(enabled, []);
       assert.doesNotMatch(await sidebar.innerText(), /\b(sidebar|common|groups)\.\w/);
     } finally {
       await editor.close();

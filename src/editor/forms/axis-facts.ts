@@ -1,7 +1,7 @@
 import { findModel, MODELS, TMCM_1140 } from '../../lib/models/catalogue';
 import type { Model } from '../../lib/models/model';
 import { findText, text } from '../shared/text';
-import { asText, type Settings } from './settings';
+import { asText, type Settings } from '../shared/settings';
 
 /** The settings of the axis that a form points at, or its own if it is the form of an axis. */
 function axisOf(settings: Settings): Settings | undefined {

@@ -2,7 +2,7 @@ import { findText, text } from '../shared/text';
 import { Dialog } from './dialog';
 import type { Field } from './field';
 import { fieldsOf, fieldText, type Form, problemOf, resolveSettings } from './form';
-import { asText } from './settings';
+import { asText } from '../shared/settings';
 
 type EditorNode = Record<string, unknown>;
 

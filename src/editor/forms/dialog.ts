@@ -2,7 +2,7 @@ import { element, icon } from '../shared/dom';
 import { text } from '../shared/text';
 import { type Control, type Field, holds } from './field';
 import { fieldText, type Form, problemOf, resolveSettings } from './form';
-import { asText, type Settings } from './settings';
+import { asText, type Settings } from '../shared/settings';
 
 /** A form while it is open. It builds its rows, and keeps them in step with what is typed. */
 export class Dialog {

@@ -1,4 +1,4 @@
-import { asText, isEnv, type Settings } from './settings';
+import { asText, isEnv, type Settings } from '../shared/settings';
 
 /** Holds if every setting that it names has one of the values listed. */
 export type Condition = Readonly<Record<string, readonly (string | boolean)[]>>;

@@ -1,6 +1,6 @@
 import { findText } from '../shared/text';
 import { type Field, holds } from './field';
-import { isEnv, type Settings, withDefaults } from './settings';
+import { isEnv, type Settings, withDefaults } from '../shared/settings';
 
 /** All that the editor knows of one kind of node. */
 export interface Form {

@@ -1,6 +1,5 @@
 import { messageOf } from '../../lib/errors';
 import type { Lifetime } from '../../lib/lifetime';
-import { ignore } from '../../lib/single-flight';
 import type { LiveReply } from '../../sidebar/replies';
 import { AdminError } from '../shared/admin';
 import { text } from '../shared/text';
@@ -58,8 +57,6 @@ export class AxisView {
     // A deploy can change these, and a figure typed in one unit must not be sent in another.
     const shape = JSON.stringify([live.units, live.simulated?.stage.kind]);
     if (this.built?.shape !== shape) this.built = { shape, units: this.build(live) };
-    // Its failure comes back as the live state's problem.
-    if (live.awaitsSetUp && this.session.mayWrite) this.session.post('connect').catch(ignore);
     this.root.classList.remove('tmcl-stale');
     this.header.show(live, this.built.units);
     const wasReady = this.isReady;

@@ -1,7 +1,7 @@
 /** The controls that panels are made of. */
 import { messageOf } from '../../lib/errors';
-import { type NumberRule, numberProblem } from '../forms/fields/rules';
-import { asNumber, isBlank } from '../forms/settings';
+import { type NumberRule, numberProblem } from '../shared/rules';
+import { asNumber, isBlank } from '../shared/settings';
 import { element, icon } from '../shared/dom';
 import { text } from '../shared/text';
 import type { Session } from './session';

@@ -34,8 +34,10 @@ export class Session {
   }
 
   async look(): Promise<LiveReply> {
-    const { seenUntilMs, ticket } = this;
-    const live = await this.get<LiveReply>(`live${seenUntilMs ? `?after=${seenUntilMs}` : ''}`);
+    const { seenUntilMs: after, ticket } = this;
+    const live = await (this.mayWrite
+      ? this.post<LiveReply>('live', { after })
+      : this.get<LiveReply>(`live${after ? `?after=${after}` : ''}`));
     this.seenUntilMs = live.ticket.atMs;
     // A stop may have brought a newer one meanwhile.
     if (this.ticket === ticket) this.ticket = live.ticket;

@@ -1,6 +1,6 @@
 import type { HistoryEvent } from '@node-red/editor-client';
 import { AP } from '../../lib/protocol/parameter-numbers';
-import { asText, type Settings } from '../forms/settings';
+import { asText, type Settings } from '../shared/settings';
 import { text } from '../shared/text';
 
 interface AxisNode {

@@ -41,10 +41,7 @@ const ANALOG_PORTS = {
   temperature: AnalogPort.temperature,
 };
 
-/**
- * Watches an axis on its module's shared poll. It only reads: it neither sets the module up nor
- * touches parameter 207, which a reading clears.
- */
+/** Watches an axis on its module's shared poll. It leaves out parameter 207, which a reading clears. */
 export class Sampler {
   samples: MotionSample[] = [];
   signals: Signals = {};

@@ -1,8 +1,8 @@
-import type { Timer } from '../clock';
 import type { Axis } from '../motion/axis';
 import type { MotorState } from '../motion/motor';
 import { BusLog, type BusReport } from './bus-log';
 import { Leases } from './leases';
+import { OnDemand } from './on-demand';
 import { type MotionSample, Sampler, type Signals } from './sampler';
 import { type Ticket, Tickets } from './tickets';
 import type { TuningOptions, TuningProgress } from './tuning/tune';
@@ -12,7 +12,7 @@ export interface LiveState {
   readonly ticket: Ticket;
   readonly state: MotorState;
   readonly referenced: boolean;
-  /** The module answers and still lacks the axis's start-up settings, which looking does not write. */
+  /** The module answers and still lacks the axis's start-up settings. */
   readonly awaitsSetUp: boolean;
   /** What keeps the axis from working, or what ended its last motion. */
   readonly problem?: string;
@@ -22,7 +22,7 @@ export interface LiveState {
   readonly link: { readonly name: string; readonly address: number; readonly motor: number };
   readonly units: Pick<Axis['config'], 'unit' | 'speedUnit'>;
   readonly limits: { readonly min?: number; readonly max?: number };
-  /** Absent while the module cannot be read. */
+  /** Absent while the module is not sampled, or cannot be read. */
   readonly latest?: MotionSample;
   /** Those that the caller has not seen yet, oldest first. */
   readonly samples: MotionSample[];
@@ -30,27 +30,25 @@ export interface LiveState {
   readonly tuning?: TuningProgress;
 }
 
-interface Instruments {
-  readonly sampler: Sampler;
-  readonly log: BusLog;
-}
-
-/** With no look for this long, nobody is looking any more. */
-const LINGER_MS = 1500;
-
 /** What everybody who commissions one axis shares. It costs nothing while nobody looks. */
 export class Workbench {
   private static readonly benches = new WeakMap<Axis, Workbench>();
   readonly leases: Leases;
   readonly tickets: Tickets;
   private tuning: TuningProgress | undefined;
-  private instruments: Instruments | undefined;
-  private linger: Timer | undefined;
+  private readonly sampler: OnDemand<Sampler>;
+  private readonly log: OnDemand<BusLog>;
 
   private constructor(readonly axis: Axis) {
-    this.leases = new Leases(axis.module.clock);
+    const { clock, bus } = axis.module;
+    this.leases = new Leases(clock);
     this.tickets = new Tickets(axis);
-    axis.life.onEnd(() => this.switchOff());
+    this.sampler = new OnDemand(clock, () => new Sampler(axis));
+    this.log = new OnDemand(clock, () => new BusLog(bus));
+    axis.life.onEnd(() => {
+      this.sampler.stop();
+      this.log.stop();
+    });
   }
 
   static of(axis: Axis): Workbench {
@@ -59,11 +57,23 @@ export class Workbench {
     return bench;
   }
 
-  /** @param seenUntilMs The time on the caller's last ticket. */
+  /** Sets the module up and samples it, for as long as this is called again and again. */
+  sample(): void {
+    this.axis.life.throwIfEnded();
+    this.axis.connect();
+    this.sampler.use();
+  }
+
+  /**
+   * Sends nothing, so there are figures only while somebody has the module sampled.
+   * @param seenUntilMs The time on the caller's last ticket.
+   */
   look(seenUntilMs = Infinity): LiveState {
     const { axis } = this;
     const { config, module, motor } = axis;
-    const { samples, signals, error } = this.switchOn().sampler;
+    // The bus view is to show what happened before it was opened.
+    this.listen();
+    const { samples = [], signals = {}, error } = this.sampler.running ?? {};
     const latest = error ? undefined : samples.at(-1);
     // The axis knows of motion that is not its own only while a flow watches for it.
     const state = axis.state === 'standstill' && latest?.velocity ? 'moving' : axis.state;
@@ -86,7 +96,7 @@ export class Workbench {
   }
 
   lookAtBus(withReadings: boolean): BusReport {
-    return this.switchOn().log.report(withReadings);
+    return this.listen().report(withReadings);
   }
 
   /** Shows a tuning's progress to all who look, until it ends or another takes its place. */
@@ -99,18 +109,8 @@ export class Workbench {
     }
   }
 
-  private switchOn(): Instruments {
-    const { axis } = this;
-    axis.life.throwIfEnded();
-    this.linger?.cancel();
-    this.linger = axis.module.clock.after(LINGER_MS, () => this.switchOff());
-    return (this.instruments ??= { log: new BusLog(axis.module.bus), sampler: new Sampler(axis) });
-  }
-
-  private switchOff(): void {
-    this.linger?.cancel();
-    this.instruments?.sampler.stop();
-    this.instruments?.log.stop();
-    this.instruments = undefined;
+  private listen(): BusLog {
+    this.axis.life.throwIfEnded();
+    return this.log.use();
   }
 }

@@ -2,7 +2,7 @@ import { AdminError, callAdmin } from '../../shared/admin';
 import { announceChange, element, icon } from '../../shared/dom';
 import { text } from '../../shared/text';
 import type { Field } from '../field';
-import { asText } from '../settings';
+import { asText } from '../../shared/settings';
 import { numberField, renderInput } from './basic';
 
 interface FoundModule {

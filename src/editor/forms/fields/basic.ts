@@ -1,8 +1,8 @@
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import type { Control, Field, FieldOptions, RenderContext } from '../field';
-import { asText, isBlank, isEnv, type Settings } from '../settings';
-import { numberProblem, type NumberRule } from './rules';
+import { asText, isBlank, isEnv, type Settings } from '../../shared/settings';
+import { numberProblem, type NumberRule } from '../../shared/rules';
 
 export interface InputOptions extends FieldOptions {
   readonly default?: string;

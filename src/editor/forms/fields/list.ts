@@ -1,7 +1,7 @@
 import { announceChange, element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import type { Field, FieldOptions } from '../field';
-import type { Settings } from '../settings';
+import type { Settings } from '../../shared/settings';
 
 /** A removed row stays in the page while it fades out. */
 const LIVE_ROWS = 'li:not(.red-ui-editableList-item-deleting) .tmcl-item';

@@ -2,9 +2,9 @@ import { findParameter, type Parameter } from '../../../lib/models/parameter';
 import { factsOf, meaningOf } from '../../shared/parameters';
 import { text } from '../../shared/text';
 import { possibleModels } from '../axis-facts';
-import { asNumber, asText, isEnv, type Settings } from '../settings';
+import { asNumber, asText, isEnv, type Settings } from '../../shared/settings';
 import type { Suggestion } from './picker';
-import { BYTE, numberProblem } from './rules';
+import { BYTE, numberProblem } from '../../shared/rules';
 
 type Table = 'axisParameters' | 'globalParameters';
 

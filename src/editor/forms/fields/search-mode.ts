@@ -2,7 +2,7 @@ import { SEARCH_MODES } from '../../../lib/models/tmcm-1140-parameters';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import type { Field, FieldOptions } from '../field';
-import { asNumber } from '../settings';
+import { asNumber } from '../../shared/settings';
 import { choiceField } from './basic';
 
 const WIDTH = 300;

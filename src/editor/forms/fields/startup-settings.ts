@@ -1,7 +1,7 @@
 import { element } from '../../shared/dom';
 import { factsOf, meaningOf } from '../../shared/parameters';
 import { text } from '../../shared/text';
-import { asText, type Settings } from '../settings';
+import { asText, type Settings } from '../../shared/settings';
 import { listField } from './list';
 import { keyProblem, lookUp, parametersOf, suggestionFor, valueProblem } from './parameters';
 import { Picker } from './picker';

@@ -2,8 +2,8 @@ import type { WidgetTypedInputType as InputType } from '@node-red/editor-client'
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import type { Field, FieldOptions } from '../field';
-import { asText, isBlank, type Settings } from '../settings';
-import { numberProblem, type NumberRule } from './rules';
+import { asText, isBlank, type Settings } from '../../shared/settings';
+import { numberProblem, type NumberRule } from '../../shared/rules';
 
 const SOURCES: InputType[] = ['flow', 'global', 'env', 'jsonata'];
 

@@ -7,7 +7,7 @@ import { ADDRESS } from '../fields/address';
 import { checkboxField, choiceField, configField, NAME, numberField } from '../fields/basic';
 import { STARTUP_SETTINGS } from '../fields/startup-settings';
 import type { Form } from '../form';
-import { asNumber, asText, isBlank } from '../settings';
+import { asNumber, asText, isBlank } from '../../shared/settings';
 
 const MICROSTEPS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 const SHORTEST_HEARTBEAT_MS = 100;

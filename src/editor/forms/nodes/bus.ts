@@ -6,7 +6,7 @@ import type { Field } from '../field';
 import { choiceField, NAME, numberField, renderInput, textField } from '../fields/basic';
 import { Picker, type Suggestion } from '../fields/picker';
 import type { Form } from '../form';
-import { asText } from '../settings';
+import { asText } from '../../shared/settings';
 
 const CAN_BIT_RATES = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 1_000_000];
 

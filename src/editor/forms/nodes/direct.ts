@@ -3,7 +3,7 @@ import { AXIS, checkboxField, choiceField, NAME } from '../fields/basic';
 import { INPUTS, OUTPUTS } from '../fields/ports';
 import { literalOf, typedField } from '../fields/typed';
 import type { Form } from '../form';
-import { asText } from '../settings';
+import { asText } from '../../shared/settings';
 
 const ONLY_READ = [...INPUTS, 'inputs', 'AIN0', 'supply', 'temperature'];
 

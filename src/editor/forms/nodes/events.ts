@@ -5,9 +5,9 @@ import { listField } from '../fields/list';
 import { keyProblem, parametersOf, suggestionFor } from '../fields/parameters';
 import { Picker, type Suggestion } from '../fields/picker';
 import { INPUTS } from '../fields/ports';
-import { BYTE, numberProblem } from '../fields/rules';
+import { BYTE, numberProblem } from '../../shared/rules';
 import type { Form } from '../form';
-import { asText, type Settings } from '../settings';
+import { asText, type Settings } from '../../shared/settings';
 
 export const positionReached: Form = { node: 'position-reached', fields: [NAME, AXIS] };
 

@@ -4,7 +4,7 @@ import { AXIS, checkboxField, choiceField, NAME, numberField } from '../fields/b
 import { searchModeField } from '../fields/search-mode';
 import { literalOf, typedField } from '../fields/typed';
 import type { Form } from '../form';
-import { asText } from '../settings';
+import { asText } from '../../shared/settings';
 
 const optionalSpeed = { number: '', rule: { positive: true } };
 const acceleration = typedField('acceleration', {

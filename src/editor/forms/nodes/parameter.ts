@@ -13,10 +13,10 @@ import {
   valueProblem,
 } from '../fields/parameters';
 import { Picker } from '../fields/picker';
-import { BYTE, numberProblem } from '../fields/rules';
+import { BYTE, numberProblem } from '../../shared/rules';
 import { typedField } from '../fields/typed';
 import type { Form } from '../form';
-import { asNumber, asText, isEnv, type Settings } from '../settings';
+import { asNumber, asText, isEnv, type Settings } from '../../shared/settings';
 
 const ON_ONE = ['get', 'set', 'store', 'restore', 'capture'];
 

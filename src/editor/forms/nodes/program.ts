@@ -1,8 +1,8 @@
 import { findText } from '../../shared/text';
 import { AXIS, checkboxField, choiceField, NAME, textField } from '../fields/basic';
-import { numberProblem } from '../fields/rules';
+import { numberProblem } from '../../shared/rules';
 import type { Form } from '../form';
-import { asText } from '../settings';
+import { asText } from '../../shared/settings';
 import { sourceField } from '../source/field';
 
 const download = { action: ['download'] };

@@ -3,7 +3,7 @@ import { announceChange, element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import { chosenModel } from '../axis-facts';
 import type { Field, FieldOptions } from '../field';
-import { asText, isEnv, type Settings } from '../settings';
+import { asText, isEnv, type Settings } from '../../shared/settings';
 import { adaptAce } from './ace';
 import { checkSource } from './check';
 import { adaptMonaco } from './monaco';

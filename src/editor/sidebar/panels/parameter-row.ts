@@ -3,17 +3,7 @@ import type { Reading } from '../../../lib/parameters/access';
 import { element } from '../../shared/dom';
 import { factsOf, legendOf, meaningOf } from '../../shared/parameters';
 import { findText, text } from '../../shared/text';
-import {
-  button,
-  checkbox,
-  div,
-  Feedback,
-  form,
-  forWriters,
-  hint,
-  NumberField,
-  setText,
-} from '../controls';
+import { button, checkbox, div, Feedback, form, hint, NumberField, setText } from '../controls';
 import { unitText } from '../format';
 import type { Session } from '../session';
 import { addToStartUp } from '../startup-settings';
@@ -120,8 +110,9 @@ export class ParameterRow {
     if (scope === 'axis' && access === 'RWE')
       more.append(button(text('sidebar.parameters.store'), 'microchip', store));
     if (scope === 'axis' && !hazard) more.append(button(text('sidebar.startUp.add'), 'plus', keep));
-    return forWriters(
-      session,
+    return element(
+      'fieldset',
+      {},
       consent.root,
       form('tmcl-entry', set, field.set(this.reading.value).root, button(setLabel)),
       more,

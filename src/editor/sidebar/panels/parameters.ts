@@ -16,6 +16,8 @@ export const parameters: Panel = {
   name: 'parameters',
   openAtFirst: false,
   create({ session }) {
+    // Even reading them sends frames.
+    if (!session.mayWrite) return undefined;
     const feedback = new Feedback();
     const label = text('sidebar.parameters.search');
     const search = element('input', { type: 'search', placeholder: label, ariaLabel: label });
@@ -62,7 +64,7 @@ export const parameters: Panel = {
     };
     const read = feedback.handle(async () => {
       if (groups.size === 0) feedback.say(text('sidebar.parameters.reading'));
-      const readings = await session.inTurn(() => session.get<Reading[]>('parameters'));
+      const readings = await session.inTurn(() => session.post<Reading[]>('parameters'));
       show(readings);
       return readings.length === 0 ? [text('sidebar.parameters.unknown'), 'plain'] : undefined;
     });

@@ -1,7 +1,7 @@
 import type { ApplyReport } from '../../../lib/parameters/apply';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
-import { button, checkbox, div, download, Feedback, forWriters, hint } from '../controls';
+import { button, checkbox, div, download, Feedback, hint } from '../controls';
 import { fileName } from '../format';
 import type { Session } from '../session';
 
@@ -67,7 +67,7 @@ export function settingsFile(session: Session, onApplied: () => void): HTMLEleme
     button(text('sidebar.file.backUp'), 'download', backUp),
     button(text('sidebar.file.open'), 'upload', () => picker.click()),
   );
-  return forWriters(session, buttons, picker, preview, feedback.root);
+  return element('fieldset', {}, buttons, picker, preview, feedback.root);
 }
 
 function describe({ changed, skipped }: ApplyReport): HTMLElement[] {

@@ -3,6 +3,7 @@ import type { Lifetime } from '../../lifetime';
 import type { Axis } from '../../motion/axis';
 import type { Drive } from '../../motion/drive';
 import type { Overrides } from '../../motion/motor-settings';
+import { STALL_ARMED_FROM } from '../../motion/plans/reference';
 import type { Run } from '../../motion/run';
 import type { Interruption } from '../../motion/verdict';
 import { AP } from '../../protocol/parameter-numbers';
@@ -28,15 +29,12 @@ export interface Trial {
   use(settings: StallSettings): Promise<void>;
 }
 
-/** Below this share of the speed the stall check is off, so that the ramps do not trip it. */
-const ARMED_FROM = 0.8;
-
 /** What makes the module stop on a stall at this speed. */
 export function stopOnStall(threshold: number, { speed }: RawCourse): StallSettings {
   return {
     stallGuardFilter: 0,
     stallGuardThreshold: threshold,
-    stopOnStallVelocity: Math.max(1, Math.floor(speed * ARMED_FROM)),
+    stopOnStallVelocity: Math.max(1, Math.floor(speed * STALL_ARMED_FROM)),
   };
 }
 

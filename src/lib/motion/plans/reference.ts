@@ -32,7 +32,7 @@ export interface ReferenceRequest {
 }
 
 /** The stall check is armed from this share of the speed on, so that the ramp does not trip it. */
-const STALL_ARMED_FROM = 0.8;
+export const STALL_ARMED_FROM = 0.8;
 /** A search that ends further from 0 than a full step was ended by someone else. */
 const FOUND_WITHIN = 256;
 /** The search status for a while after a search was stopped. */

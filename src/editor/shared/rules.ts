@@ -1,5 +1,5 @@
-import { text } from '../../shared/text';
-import { asNumber, isBlank, isEnv } from '../settings';
+import { text } from './text';
+import { asNumber, isBlank, isEnv } from './settings';
 
 export interface NumberRule {
   readonly required?: boolean;
