@@ -4,6 +4,7 @@ import { Example, EXAMPLES } from './support/examples';
 import { tarball } from './support/install';
 import { example, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
 import { Route } from './support/route';
+import { eventually } from './support/eventually';
 
 const DASHBOARD = '@flowfuse/node-red-dashboard@1.31.0';
 /** What the editor leaves for the flow on a screen of 1440 by 900. */
@@ -34,8 +35,13 @@ describe('the examples in a browser', () => {
     await page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
     const menu = page.locator('#red-ui-clipboard-dialog-import-tab-examples');
     await menu.getByText('node-red-contrib-tmcl', { exact: true }).click();
-    await menu.getByText(name, { exact: true }).click();
-    await page.locator('#red-ui-clipboard-dialog-ok').click();
+    const importButton = page.locator('#red-ui-clipboard-dialog-ok');
+    // The list may still be unfolding, and then a click can miss.
+    await eventually(`${name} is chosen`, async () => {
+      await menu.getByText(name, { exact: true }).click();
+      return importButton.isEnabled();
+    });
+    await importButton.click();
     const [tab, ...nodes] = example(name);
     await page.waitForFunction((id) => RED.nodes.workspace(id), tab.id);
     await page.evaluate((id) => RED.workspaces.show(id), tab.id);

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { type Editor, openEditor } from './support/browser';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
-import { AXIS, axisRoutes, BUS, eventually, panel, SHOW_SIDEBAR } from './support/sidebar';
+import { eventually } from './support/eventually';
+import { AXIS, axisRoutes, BUS, panel, SHOW_SIDEBAR } from './support/sidebar';
 
 const MARKUP = '<img src=x onerror="console.error(1)">';
 const MOVE = { id: 'move', type: 'tmcl-move', axis: 'axis' };

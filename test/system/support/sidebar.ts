@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- the routes answer with anything */
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Locator } from 'playwright-core';
 import type { Editor } from './browser';
+import { eventually } from './eventually';
 import type { NodeRed } from './node-red';
 
 export const SHOW_SIDEBAR = { 'tmcl-sidebar': { showOnLoad: true } };
@@ -10,15 +10,6 @@ export const AXIS = {
   ...{ id: 'axis', type: 'tmcl-axis', name: 'slide', bus: 'bus', unit: 'mm', travelPerRev: 8 },
   ...{ maxVelocity: 40, velocity: 20, acceleration: 200 },
 };
-
-/** Asks again and again, until the probe gives something. */
-export async function eventually<T>(what: string, probe: () => Promise<T>): Promise<T> {
-  for (const signal = AbortSignal.timeout(30_000); !signal.aborted; await sleep(25)) {
-    const found = await probe();
-    if (found) return found;
-  }
-  throw new Error(`Timed out while waiting until ${what}`);
-}
 
 /** The routes of the axis `axis`, without a browser. */
 export function axisRoutes(red: NodeRed, token?: string) {
