@@ -100,6 +100,14 @@ describe('a move', () => {
     await run(sendCommand(axis, command(Op.ROL, 0, 0, 100)));
     assert.equal(await move, 'replaced');
   });
+
+  it('gets more time when it is slowed down on its way', async () => {
+    const { axis, run, clock } = await readyRig();
+    const move = ending(axis.move(200_000));
+    await clock.advance(500);
+    await run(sendCommand(axis, command(Op.SAP, 4, 0, 200)));
+    assert.equal(await run(move), 'done');
+  });
 });
 
 describe('relative moves', () => {

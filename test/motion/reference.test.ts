@@ -167,6 +167,19 @@ describe('a switch search', () => {
     await fails(axis.reference(), 'TMCL_INVALID_CONFIG', /referenceSwitchVelocity is 0/);
     assert.deepEqual(writes(), []);
   });
+
+  for (const microsteps of [256, 16]) {
+    it(`is not taken for done when it stalls on old firmware, at ${microsteps} microsteps`, async () => {
+      const settings = [{ parameter: 'stopOnStallVelocity', value: 400 }];
+      const { axis, module, fails } = await readyWorkshop(
+        { ...FAST, microsteps, settings },
+        { ...LINEAR, firmware: '1.19' },
+      );
+      module.control({ blocked: true });
+      await fails(axis.reference({ searchMode: 1, searchVelocity: 20 }), 'TMCL_STALLED');
+      assert.equal(axis.referenced, false);
+    });
+  }
 });
 
 describe('homing against an end stop', () => {

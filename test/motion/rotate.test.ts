@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { ending, readyRig } from '../faults/support/rig';
+import { readyWorkshop } from '../support/workshop';
 
 describe('a rotation', () => {
   it('takes its direction from the sign', async () => {
@@ -75,5 +76,11 @@ describe('a rotation', () => {
     await run(axis.close());
     await clock.advance(200);
     assert.equal(module.state().moving, false);
+  });
+
+  it('is not held up at speed 0 by a limit switch', async () => {
+    const { axis, run, module } = await readyWorkshop({}, { stage: 'linear' });
+    module.control({ leftSwitch: true });
+    assert.deepEqual(await run(axis.rotate(0, { wait: true })), { outcome: 'done', value: 0 });
   });
 });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { MM, readyWorkshop, workshop } from '../support/workshop';
+import { assertNear, MM, readyWorkshop, workshop } from '../support/workshop';
 
 const further = (values) =>
   Object.entries(values).map(([parameter, value]) => ({ parameter, value }));
@@ -147,5 +147,25 @@ describe('the start-up of an axis', () => {
       assert.throws(() => host.axis(options), { code: 'TMCL_INVALID_CONFIG', message });
     }
     assert.deepEqual(sent, []);
+  });
+
+  it('keeps the shaft as fast as it was when it sets other microsteps', async () => {
+    const { gap } = await readyWorkshop({ ...MM, microsteps: 16, maxVelocity: 40 });
+    const turnsPerSecond = (raw) => (raw * 244.140625) / 2 ** gap(154) / (200 * 16);
+    // From 1000 and 500 at pulse divisor 3 and 256 microsteps.
+    assertNear(turnsPerSecond(gap(4)), 0.596, 0.005);
+    assertNear(turnsPerSecond(gap(194)), 0.298, 0.005);
+  });
+
+  it('is done by itself when the motor has come to rest', async () => {
+    const { axis, host, run, wait } = await readyWorkshop({ ...MM, maxVelocity: 40 });
+    await run(axis.rotate(30, { wait: true }));
+    await run(axis.close());
+    const next = host.axis({ ...MM, maxVelocity: 10 });
+    next.connect();
+    await wait(100);
+    assert.match(next.setUpError.message, /is turning/);
+    await wait(2000);
+    assert.deepEqual([next.isReady, next.setUpError], [true, undefined]);
   });
 });

@@ -16,7 +16,7 @@ describe('a download', () => {
       assert.deepEqual(result, { instructions: 8, skipped: false, running: false });
       assert.deepEqual(memory(), STORED);
       assert.deepEqual(writes().slice(0, 3), ['128 0, 0, 0', '132 0, 0, 0', 'SGP 0, 2, 7']);
-      assert.deepEqual(writes().slice(-3), ['STOP', '0 0, 0, 0', '133 0, 0, 0']);
+      assert.deepEqual(writes().slice(-4), ['STOP', '0 0, 0, 0', '133 0, 0, 0', '131 0, 0, 0']);
       assert.deepEqual([state().program.downloading, state().position], [false, 0]);
     });
   }
@@ -152,14 +152,6 @@ describe('a download', () => {
     await run(Promise.all(others));
     assert.deepEqual([memory(), state().position, gap(6)], [STORED, 500, 64]);
     assert.deepEqual(order, ['neighbour', 'download']);
-  });
-
-  it('does not mix with another one', async () => {
-    const { axis, run, memory } = await programmed();
-    const both = [SOURCE, 'MST 0'].map((source) => downloadProgram(axis, source));
-    const [first, second] = await run(Promise.allSettled(both));
-    assert.deepEqual([first.status, memory()], ['fulfilled', STORED]);
-    assert.equal(second.reason.code, 'TMCL_QUEUE_FULL');
   });
 
   it('fails when an instruction was confirmed but not stored', async () => {

@@ -14,9 +14,9 @@ export function runAttended(
     whenBusy: 'replace',
     owners: [axis.life, attendant],
     stopsWithOwner: true,
-    async check() {
+    async check(survey) {
       await axis.ready();
-      await axis.motor.drive.catchUpWithProgram();
+      await survey.catchUpWithProgram();
     },
   });
 }

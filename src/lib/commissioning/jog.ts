@@ -23,9 +23,9 @@ export async function jog(axis: Axis, request: JogRequest, life: Lifetime): Prom
   let turning = Promise.resolve();
   const outcome = await runAttended(axis, life, {
     state: 'rotating',
-    async plan() {
+    async plan(survey) {
       const velocity = sign * (request.velocity ?? workingVelocity(axis));
-      const rotation = await planRotate(axis, { velocity, wait: false });
+      const rotation = await planRotate(axis, { velocity, wait: false }, survey);
       return { execute: (run) => (turning = rotation.execute(run)) };
     },
   });

@@ -10,10 +10,10 @@ import type { AxisParts, CallOptions } from './axis-parts';
 import { interrupted } from './dispatcher';
 import { Limits, outOfRange } from './limits';
 import type { Module } from './module';
-import type { MotionSpec, Outcome, WhenBusy } from './motion';
+import type { MotionSpec, Outcome, Plan, WhenBusy } from './motion';
 import type { Motor, MotorState } from './motor';
 import { moveOverrides, type MoveRequest, planMove } from './plans/move';
-import { isSearchStart, planRaw } from './plans/raw';
+import { planRaw, stateOfRaw } from './plans/raw';
 import { planReference, precheckReference, type ReferenceRequest } from './plans/reference';
 import { planRotate } from './plans/rotate';
 import { Scale } from './scale';
@@ -48,7 +48,10 @@ export interface AxisHome {
   release(closed: Axis): void;
 }
 
-type AxisMotion = Pick<MotionSpec, 'state' | 'plan'> & { whenBusy?: WhenBusy; check?: () => void };
+type AxisMotion = Pick<MotionSpec, 'state' | 'plan' | 'isOpenEnded'> & {
+  whenBusy?: WhenBusy;
+  check?: () => void;
+};
 
 const REFERENCE_TIMEOUT_MS = 60_000;
 /** Waits for its turn as a reading does, without making later commands wait for its end. */
@@ -143,7 +146,7 @@ export class Axis implements AxisParts {
         moveOverrides(this, request, false);
         if (mode === 'absolute') this.limits.target(this.scale.toMicrosteps(request.position));
       },
-      plan: (heading) => planMove(this, request, heading),
+      plan: (survey, heading) => planMove(this, request, survey, heading),
     });
     return result(outcome, (value) => this.scale.toPosition(value));
   }
@@ -155,7 +158,7 @@ export class Axis implements AxisParts {
     this.speeds.precheck({ acceleration, velocity: Math.abs(request.velocity) || undefined });
     const outcome = await this.runInTurn(options, {
       state: 'rotating',
-      plan: () => planRotate(this, request),
+      plan: (survey) => planRotate(this, request, survey),
     });
     return result(outcome, (value) => this.scale.toVelocity(value));
   }
@@ -184,8 +187,9 @@ export class Axis implements AxisParts {
 
   /** A command that can move this motor, sent as written: no unit and no limit applies. */
   sendMotion(raw: Command, options: MotionOptions): Promise<Outcome> {
-    const state = isSearchStart(raw) ? 'referencing' : 'moving';
-    return this.run(options, { state, plan: () => Promise.resolve(planRaw(raw)) });
+    const state = stateOfRaw(raw);
+    const plan = (): Promise<Plan> => Promise.resolve(planRaw(this, raw));
+    return this.run(options, { state, plan, isOpenEnded: state === 'referencing' });
   }
 
   /** The stop is at the head of the bus's queue when this returns. Resolves with the position. */
@@ -207,6 +211,7 @@ export class Axis implements AxisParts {
     this.life.end(
       new TmclError('TMCL_CANCELLED', `The axis of ${this.motor.drive.where} was closed.`),
     );
+    if (this.config.stopOnClose ?? true) this.motor.stopStrays();
     await this.motor.settle();
     this.home.release(this);
   }
@@ -229,12 +234,13 @@ export class Axis implements AxisParts {
     return this.motor.run({
       state: spec.state,
       whenBusy: spec.whenBusy ?? 'replace',
+      isOpenEnded: spec.isOpenEnded,
       owners: owner ? [this.life, owner] : [this.life],
       // Half a search is of no use to anybody, and nobody would end it.
       stopsWithOwner: (this.config.stopOnClose ?? true) || spec.state === 'referencing',
-      check: async () => {
+      check: async (survey) => {
         await this.ready();
-        await this.motor.drive.catchUpWithProgram();
+        await survey.catchUpWithProgram();
         spec.check?.();
       },
       plan: spec.plan,

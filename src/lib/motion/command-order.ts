@@ -9,6 +9,8 @@ import { startsMotion, startsProgram } from '../protocol/traits';
  * checks to pass first, so without this it would be overtaken, also by the stop that follows it.
  */
 export class CommandOrder {
+  /** Counts the stops of all motors and of the program. */
+  stops = 0;
   private lastMotion: Promise<void> | undefined;
   private waiting = 0;
   private readonly unsent = new Set<{ readonly command: Command; stopped: boolean }>();
@@ -31,6 +33,7 @@ export class CommandOrder {
 
   /** A stop never waits for its turn. */
   noteStop(stop: Command): void {
+    this.stops++;
     for (const entry of this.unsent) {
       const isSameMotor = stop.opcode !== Control.stopProgram && stop.motor === entry.command.motor;
       entry.stopped ||= isSameMotor || startsProgram(entry.command);

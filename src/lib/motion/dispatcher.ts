@@ -1,10 +1,11 @@
-import { toError } from '../errors';
+import { TmclError, toError } from '../errors';
 import { Fifo } from '../fifo';
 import { Signal } from '../signal';
 import { ignore } from '../single-flight';
 import type { Drive } from './drive';
 import { Motion, type MotionSpec, type Outcome } from './motion';
 import { Run, TakenOver } from './run';
+import { Survey } from './survey';
 import type { Interruption } from './verdict';
 
 /** What the dispatcher leaves to the motor. */
@@ -78,11 +79,15 @@ export class Dispatcher {
   private nextStep(): Promise<void> | undefined {
     // A stop is not replaced. Whatever comes after it starts from standstill.
     if (this.drive.brake.isBraking) return undefined;
-    const arrival = this.arrivals.first();
-    if (arrival) return this.admit(arrival);
-    const next = this.waiting.first();
-    if (next) return this.mayStart(next) ? this.launch(next) : undefined;
+    if (this.arrivals.size > 0) return this.admitArrivals();
+    if (this.waiting.size > 0) return this.launchNext();
     return this.current || !this.loansToReturn ? undefined : this.returnLoans();
+  }
+
+  private launchNext(): Promise<void> | undefined {
+    const next = this.waiting.first();
+    const mayStart = next && !this.drive.brake.isBraking && this.mayStart(next);
+    return mayStart ? this.launch(next) : undefined;
   }
 
   /** A rotation has no end to wait for, once it has reached its speed. */
@@ -92,12 +97,29 @@ export class Dispatcher {
     return current.spec.state === 'rotating' && !current.isAwaited;
   }
 
-  private async admit(motion: Motion): Promise<void> {
+  private async admitArrivals(): Promise<void> {
+    const survey = await this.newSurvey();
+    const counterMayChange = this.current?.spec.state === 'referencing';
+    for (const motion of this.arrivals.all()) {
+      if (!motion.hasEnded) await this.admit(motion, survey);
+    }
+    // A reference may give every position another meaning, so these plans were only checks.
+    if (counterMayChange) for (const motion of this.waiting.all()) motion.plan = undefined;
+    // Before those that have come meanwhile, or a steady stream of them would hold everything up.
+    await this.launchNext();
+  }
+
+  /** A procedure that has been cut short may still be writing the position. */
+  private async newSurvey(): Promise<Survey> {
+    if (!this.current) await this.procedure;
+    return new Survey(this.drive);
+  }
+
+  private async admit(motion: Motion, survey: Survey): Promise<void> {
     try {
-      await motion.spec.check();
-      if (motion.spec.whenBusy === 'replace' && !motion.hasEnded) {
-        motion.plan = await motion.spec.plan(this.heading());
-      }
+      await motion.spec.check(survey);
+      if (motion.spec.whenBusy === 'queue') this.requireEndInSight();
+      else if (!motion.hasEnded) motion.plan = await motion.spec.plan(survey, this.heading());
     } catch (error) {
       const { station } = this.drive.module;
       const wasAwaited = !motion.hasEnded;
@@ -111,6 +133,12 @@ export class Dispatcher {
       for (const earlier of this.waiting.all()) this.end(earlier, interrupted('replaced'));
     }
     this.waiting.add(motion);
+  }
+
+  private requireEndInSight(): void {
+    if (!(this.waiting.first() ?? this.current)?.spec.isOpenEnded) return;
+    const text = `${this.drive.where} runs a raw search, which has no time limit, so no move can queue behind it. Use the reference node.`;
+    throw new TmclError('TMCL_REJECTED', text);
   }
 
   private heading(): number | undefined {
@@ -129,8 +157,9 @@ export class Dispatcher {
     }
     try {
       if (!motion.plan) {
-        await motion.spec.check();
-        motion.plan = await motion.spec.plan(undefined);
+        const survey = await this.newSurvey();
+        await motion.spec.check(survey);
+        motion.plan = await motion.spec.plan(survey, undefined);
       }
     } catch (error) {
       this.end(motion, toError(error));

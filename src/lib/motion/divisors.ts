@@ -21,10 +21,14 @@ const RESCALED = [
   'referenceSwitchVelocity',
 ] as const;
 
-/** The divisors that reach the axis's `maxVelocity`, with the values that keep all else as fast as it was. */
+/**
+ * The divisors that reach the axis's `maxVelocity`, with the values that keep the shaft as fast as it was.
+ * @param oldResolution The one that the module's speeds were meant for.
+ */
 export async function planDivisors(
   axis: AxisParts,
   maxVelocity: number,
+  oldResolution: number | undefined,
 ): Promise<Map<number, number>> {
   const { config, scale, motor } = axis;
   const { module, settings } = motor.drive;
@@ -39,13 +43,18 @@ export async function planDivisors(
   }
   const oldPulse = settings.current(AP.pulseDivisor) ?? pulse;
   const oldRamp = settings.current(AP.rampDivisor) ?? 0;
+  const finer = 2 ** ((settings.current(AP.microstepResolution) ?? 0) - (oldResolution ?? 0));
+  const speedFactor = finer * 2 ** (pulse - oldPulse);
+  const keepsScale = pulse === oldPulse && finer === 1;
   const oldPps2 =
-    (settings.current(AP.maxAcceleration) ?? 0) * pps2PerAccelerationUnit(oldPulse, oldRamp);
+    finer *
+    (settings.current(AP.maxAcceleration) ?? 0) *
+    pps2PerAccelerationUnit(oldPulse, oldRamp);
   const pps2 = wantedPps2 ?? oldPps2;
-  const keepRamp = pps2 === 0 || (pulse === oldPulse && config.acceleration === undefined);
+  const keepRamp = pps2 === 0 || (keepsScale && config.acceleration === undefined);
   const ramp = keepRamp ? oldRamp : chooseRampDivisor(pps2, pulse, oldRamp);
   const writes = new Map<number, number>();
-  if (pulse === oldPulse && ramp === oldRamp) return writes;
+  if (keepsScale && ramp === oldRamp) return writes;
 
   writes.set(AP.pulseDivisor, pulse).set(AP.rampDivisor, ramp);
   if (pps2 > 0) {
@@ -55,10 +64,9 @@ export async function planDivisors(
       clamp(Math.round(pps2 / pps2PerAccelerationUnit(pulse, ramp)), min, max),
     );
   }
-  for (const name of pulse === oldPulse ? [] : RESCALED) {
+  for (const name of speedFactor === 1 ? [] : RESCALED) {
     const old = module.has(name) ? await settings.readIfPresent(AP[name]) : undefined;
-    if (old)
-      writes.set(AP[name], clamp(Math.round(old * 2 ** (pulse - oldPulse)), 1, RAMP_VALUE_LIMIT));
+    if (old) writes.set(AP[name], clamp(Math.round(old * speedFactor), 1, RAMP_VALUE_LIMIT));
   }
   return writes;
 }

@@ -7,7 +7,7 @@ import { driverFault, limitSwitchFault } from './faults';
 import type { Module } from './module';
 import type { MotorSettings } from './motor-settings';
 import { ifPresent } from './reads';
-import type { StallFlags } from './stall-flags';
+import type { StallFlags, StallReason } from './stall-flags';
 
 /** What the ramp generator has been told, whoever told it. */
 export type Order =
@@ -32,6 +32,8 @@ export class Inspector {
   constructor(
     private readonly motor: MotorParts,
     readonly round: Round,
+    /** False once a command of ours has come since the look began: its readings then prove nothing. */
+    private readonly isCurrent: () => boolean,
   ) {}
 
   read(parameter: number): Promise<number> {
@@ -69,7 +71,9 @@ export class Inspector {
   }
 
   /** A switch only blocks motion towards its own end. */
-  async limitSwitchFault(direction: number): Promise<TmclError | undefined> {
+  async limitSwitchFault(order: Order, position: number): Promise<TmclError | undefined> {
+    const direction = order.kind === 'position' ? order.target - position : order.velocity;
+    if (direction === 0) return undefined;
     const side = direction > 0 ? 'right' : 'left';
     if (!(await this.optional(`${side}Switch`))) return undefined;
     if (await this.optional(`${side}SwitchDisable`)) return undefined;
@@ -83,7 +87,7 @@ export class Inspector {
   async inferStall(position: number): Promise<void> {
     const { flags } = this.motor;
     if (flags.areConclusive || (await this.inferDeviation(position))) return;
-    if (await this.optional('stopOnStallVelocity')) flags.infer('stall');
+    if (await this.optional('stopOnStallVelocity')) this.infer('stall');
     else flags.acquit();
   }
 
@@ -95,10 +99,14 @@ export class Inspector {
       const allowed = settings.current(AP[limit]) ?? 0;
       const count = allowed > 0 ? await this.optional(counter) : undefined;
       if (count === undefined || Math.abs(count - position) <= allowed) continue;
-      flags.infer('deviation');
+      this.infer('deviation');
       return true;
     }
     return false;
+  }
+
+  private infer(reason: StallReason): void {
+    if (this.isCurrent()) this.motor.flags.infer(reason);
   }
 
   private async orderOf(kind: Order['kind']): Promise<Order> {

@@ -26,7 +26,7 @@ export function rampUnits(
   };
 }
 
-/** How long the ramp in force takes. Distances are in microsteps and velocities raw. */
+/** How long a ramp takes. Distances are in microsteps and velocities raw. */
 export class RampTimes {
   private constructor(
     private readonly ppsPerUnit: number,
@@ -35,12 +35,30 @@ export class RampTimes {
   ) {}
 
   static inForce(module: Module, settings: MotorSettings): RampTimes | undefined {
-    const units = rampUnits(module, settings);
-    const acceleration = settings.current(AP.maxAcceleration) ?? 0;
-    const gentlest = Math.min(acceleration, settings.current(AP.maxDeceleration) || acceleration);
+    return RampTimes.of(module, settings, (parameter) => settings.current(parameter));
+  }
+
+  static of(
+    module: Module,
+    settings: MotorSettings,
+    valueOf: (parameter: number) => number | undefined,
+  ): RampTimes | undefined {
+    const units = rampUnits(module, settings, valueOf(AP.rampDivisor));
+    const acceleration = valueOf(AP.maxAcceleration) ?? 0;
+    const gentlest = Math.min(acceleration, valueOf(AP.maxDeceleration) || acceleration);
     if (!units || gentlest <= 0) return undefined;
-    const cruise = Math.max(1, settings.current(AP.maxVelocity) ?? 0);
+    const cruise = Math.max(1, valueOf(AP.maxVelocity) ?? 0);
     return new RampTimes(units.pps, cruise * units.pps, gentlest * units.pps2);
+  }
+
+  isGentlerThan(other: RampTimes): boolean {
+    return this.pps2 < other.pps2;
+  }
+
+  /** If braking begins after this delay. */
+  stoppingDistance(speed: number, delayMs: number): number {
+    const pps = speed * this.ppsPerUnit;
+    return (pps * delayMs) / 1000 + pps ** 2 / (2 * this.pps2);
   }
 
   speedChangeMs(from: number, to: number): number {

@@ -23,6 +23,10 @@ export class Limits {
     private readonly scale: Scale,
   ) {}
 
+  get areSet(): boolean {
+    return (this.config.minPosition ?? this.config.maxPosition) !== undefined;
+  }
+
   /** What can be refused without asking the module. */
   precheck(position: number, isAbsolute: boolean): void {
     const { unit, fullSteps, travelPerRev, microsteps = 1 } = this.config;

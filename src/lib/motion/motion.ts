@@ -1,6 +1,7 @@
 import { Lifetime } from '../lifetime';
 import type { Unsubscribe } from '../signal';
 import type { Outcome, Run, RunSubject } from './run';
+import type { Survey } from './survey';
 
 export type { Outcome };
 
@@ -15,13 +16,15 @@ export interface Plan {
 export interface MotionSpec {
   readonly state: 'moving' | 'rotating' | 'referencing';
   readonly whenBusy: WhenBusy;
+  /** It has no time limit and must not be cut short, so nothing can queue behind it. */
+  readonly isOpenEnded?: boolean;
   /** The motion is withdrawn when one of them ends. */
   readonly owners: readonly Lifetime[];
   readonly stopsWithOwner: boolean;
   /** Readies the axis and refuses what can be refused now. It must not disturb a running motion. */
-  check(): Promise<void>;
+  check(survey: Survey): Promise<void>;
   /** @param heading The exact target that the motor is about to head for, or does, if any. */
-  plan(heading: number | undefined): Promise<Plan>;
+  plan(survey: Survey, heading: number | undefined): Promise<Plan>;
 }
 
 /** Ends a procedure that has been interrupted or has ended; its caller never sees this. */

@@ -1,6 +1,8 @@
 import { QUEUE_LIMIT } from '../bus/queue';
 import { settleWithin } from '../clock';
 import { TmclError, toError } from '../errors';
+import { type Command, command, commandKey } from '../protocol/command';
+import { Op, SearchType } from '../protocol/instructions';
 import { Signal, type Unsubscribe } from '../signal';
 import { ignore } from '../single-flight';
 import type { Halt } from './brake';
@@ -41,6 +43,7 @@ export class Motor {
   fault: Error | undefined;
   private readonly dispatcher: Dispatcher;
   private readonly subscriptions: Unsubscribe[];
+  private readonly stopsForStrays = new Map<number, Command>();
   private announced: MotorState = 'offline';
   /** The delivery of the last stop that no caller asked for. */
   private ownStop: Promise<void> = Promise.resolve();
@@ -102,9 +105,28 @@ export class Motor {
   stop(): Halt {
     this.stops++;
     this.fault = undefined;
-    const halt = this.drive.brake.apply();
+    const { brake, module, number } = this.drive;
+    module.commandOrder.noteStop(command(Op.MST, 0, number));
+    const halt = brake.apply();
+    this.stopStrays();
     this.dispatcher.endAll(interrupted('stopped'));
     return halt;
+  }
+
+  /** A raw command through this motor's axis is about to start another, which has no axis to stop it. */
+  adoptStray({ opcode, motor }: Command): void {
+    if (motor >= (this.drive.module.model.motors ?? Infinity)) return;
+    const stops = [command(Op.MST, 0, motor)];
+    if (opcode === Op.RFS) stops.unshift(command(Op.RFS, SearchType.stop, motor));
+    for (const stop of stops) this.stopsForStrays.set(commandKey(stop), stop);
+  }
+
+  stopStrays(): void {
+    const { station } = this.drive.module;
+    for (const stop of this.stopsForStrays.values()) {
+      station.request(stop, { priority: 'stop' }).catch(ignore); // The bus keeps it until it is delivered.
+    }
+    this.stopsForStrays.clear();
   }
 
   /** Resolves when settings that a finished motion had borrowed are back. */

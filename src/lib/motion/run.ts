@@ -2,6 +2,7 @@ import { wasLost } from '../bus/failures';
 import { TmclError } from '../errors';
 import type { Lifetime } from '../lifetime';
 import type { Command } from '../protocol/command';
+import { AP } from '../protocol/parameter-numbers';
 import { effectOf } from '../protocol/traits';
 import type { Drive } from './drive';
 import type { Overrides } from './motor-settings';
@@ -33,12 +34,17 @@ export class TakenOver extends Error {
 
 /** What a plan may do with the motor. Every step fails once its motion has ended. */
 export class Run {
+  /** The motor still follows the motion that this one replaces. */
+  takesOver: boolean;
+
   constructor(
     readonly motor: Drive,
     private readonly motion: RunSubject,
     /** Lets the next request be looked at. */
     private readonly onStarted: () => void,
-  ) {}
+  ) {
+    this.takesOver = motion.holdsMotor;
+  }
 
   get nowMs(): number {
     return this.motor.module.clock.nowMs();
@@ -68,6 +74,7 @@ export class Run {
     for (let triesLeft = module.bus.retries; ; triesLeft--) {
       await this.prepare();
       lastCheck?.();
+      this.takesOver = false;
       this.motion.holdsMotor = true;
       tracker.expect(expectation.kind === 'stop' ? expectation : { kind: 'changing' });
       try {
@@ -97,6 +104,8 @@ export class Run {
     this.throwIfEnded();
     if (this.motion.holdsMotor || this.motor.caresForStalls) await this.motor.readFlags();
     this.throwIfEnded();
+    if (this.takesOver && !this.motor.flags.areConclusive) await this.explainRest();
+    this.throwIfEnded();
   }
 
   /** A fault or a takeover ends the wait too. */
@@ -116,5 +125,12 @@ export class Run {
         if (end instanceof Error) throw end;
         return end.result;
       });
+  }
+
+  /** Without flags, only a full look tells a stall, and only until the motor is started again. */
+  private async explainRest(): Promise<void> {
+    const { settings, tracker } = this.motor;
+    if ((await settings.read(AP.actualVelocity)) !== 0) return;
+    await tracker.until(() => true, { owner: this.motion.life });
   }
 }

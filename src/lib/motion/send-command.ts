@@ -41,14 +41,9 @@ export async function sendCommand(
   if (isStop(command)) return sendStop(module, named, command);
 
   const { stopCount = axis.stopCount } = options;
-  const counts = siblings.map((sibling) => ({ sibling, stops: sibling.stopCount }));
-  const concerned = counts.filter(({ sibling }) => sibling === named || startsProgram(command));
   return module.commandOrder.inTurn(command, async (wasStopped) => {
     const refuseIfStopped = (): void => {
-      const byAxis = concerned.some(({ sibling, stops }) => sibling.stopCount !== stops);
-      if (byAxis || wasStopped() || stopCount !== axis.stopCount) {
-        throw cancelled(axis, command, 'stopped');
-      }
+      if (wasStopped() || stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
     };
     if (named && startsMotion(command)) {
       refuseIfStopped();
@@ -59,6 +54,7 @@ export async function sendCommand(
     if (startsMotion(command) || startsProgram(command)) {
       await prepareToMove(axis);
       refuseIfStopped();
+      if (startsMotion(command)) axis.motor.adoptStray(command);
     } else {
       await readyIfPossible(axis);
     }

@@ -6,9 +6,9 @@ import { Signal } from '../signal';
 import { singleFlight } from '../single-flight';
 import type { AxisParts } from './axis-parts';
 import { keepAlive, setHeartbeat } from './heartbeat';
-import { StartUp } from './start-up';
+import { StartUp, StillTurning } from './start-up';
 
-/** After frames were lost in the set-up, though the module is there. */
+/** After frames were lost though the module is there, or while the motor is yet to stand. */
 const AGAIN_AFTER_MS = 250;
 
 /** Decides when an axis's start-up settings are applied, and remembers how that went. */
@@ -62,7 +62,7 @@ export class SetUp {
   private tryUnasked(): void {
     const { station, bus, clock } = this.axis.motor.drive.module;
     this.ready().catch((error: unknown) => {
-      if (this.life.reason || !wasLost(error)) return;
+      if (this.life.reason || !(wasLost(error) || error instanceof StillTurning)) return;
       if (station.presence.state === 'offline' || bus.connection.use()) return;
       this.retry?.cancel();
       this.retry = clock.after(AGAIN_AFTER_MS, () => this.tryUnasked());

@@ -20,22 +20,28 @@ interface Write {
   readonly value: number;
 }
 
+/** The set-up can succeed once the motor stands. */
+export class StillTurning extends TmclError {}
+
+/** Kept until written in full: half-way, the module's speeds no longer tell what they once meant. */
+interface Rescaling {
+  readonly restarts: number;
+  readonly oldResolution: number | undefined;
+  writes?: Map<number, number>;
+}
+
 /**
  * Brings the module in line with the axis's settings, in RAM. It is safe to run again, and a
  * module that is already set up keeps moving undisturbed.
  */
 export class StartUp {
-  /**
-   * Kept until written in full: half-way, the module's speeds no longer tell what they once meant.
-   */
-  private rescaling:
-    { readonly restarts: number; readonly writes: Map<number, number> } | undefined;
+  private rescaling: Rescaling | undefined;
 
   constructor(private readonly axis: AxisParts) {}
 
   async apply(): Promise<void> {
     const { config, motor } = this.axis;
-    const { settings } = motor.drive;
+    const { settings, module } = motor.drive;
     this.checkModel();
     const named = this.namedSettings();
     const writes = inWriteOrder([
@@ -45,8 +51,13 @@ export class StartUp {
     const isScale = ({ number }: Write): boolean => SCALE_PARAMETERS.includes(number);
 
     await settings.lend(new Map());
+    const { restarts } = module;
+    if (this.rescaling?.restarts !== restarts) {
+      this.rescaling = { restarts, oldResolution: settings.current(AP.microstepResolution) };
+    }
     for (const write of writes.filter(isScale)) await this.writeScale(write);
-    await this.chooseDivisors();
+    await this.chooseDivisors(this.rescaling);
+    this.rescaling = undefined;
     for (const write of writes.filter((it) => !isScale(it))) {
       await this.alignEncoder(write);
       await settings.set(write.number, write.value);
@@ -133,15 +144,11 @@ export class StartUp {
     if (count !== position) await settings.set(AP[encoder.counter], position);
   }
 
-  private async chooseDivisors(): Promise<void> {
-    const { config, speeds, motor } = this.axis;
+  private async chooseDivisors(rescaling: Rescaling): Promise<void> {
+    const { config, speeds } = this.axis;
     if (config.maxVelocity === undefined || !speeds.choosesDivisors) return;
-    const { restarts } = motor.drive.module;
-    if (this.rescaling?.restarts !== restarts) {
-      this.rescaling = { restarts, writes: await planDivisors(this.axis, config.maxVelocity) };
-    }
-    for (const [number, value] of this.rescaling.writes) await this.writeScale({ number, value });
-    this.rescaling = undefined;
+    rescaling.writes ??= await planDivisors(this.axis, config.maxVelocity, rescaling.oldResolution);
+    for (const [number, value] of rescaling.writes) await this.writeScale({ number, value });
   }
 
   /** The axis's velocity and acceleration become the module's own, so that a move need not send them. */
@@ -166,7 +173,8 @@ export class StartUp {
     const { settings, where } = motor.drive;
     const rescales = SCALE_PARAMETERS.includes(number) && settings.current(number) !== value;
     if (rescales && (await settings.read(AP.actualVelocity)) !== 0) {
-      throw invalid(
+      throw new StillTurning(
+        'TMCL_INVALID_CONFIG',
         `${where} is turning, so the axis cannot set its microsteps and divisors. Stop it first.`,
       );
     }

@@ -160,7 +160,7 @@ export class Tracker {
   private async look(round: Round): Promise<number | undefined> {
     const { epoch, judge, expectation } = this;
     const { clock } = this.motor.module;
-    const inspect = new Inspector(this.motor, round);
+    const inspect = new Inspector(this.motor, round, () => epoch === this.epoch);
     const waiters = [...this.waiters];
     const idle = expectation.kind === 'free' && waiters.length === 0;
     if (idle && (await this.bystander.isStillAtRest(inspect))) {

@@ -19,6 +19,7 @@ const PATIENCE_MS = 1000;
 export class OrderJudge {
   private looks = 0;
   private startChecked = false;
+  private stopExplained = false;
   private standingSince: Sample | undefined;
 
   constructor(
@@ -75,11 +76,11 @@ export class OrderJudge {
     await inspect.ruleOutFaults();
     if (!sameOrder(actual, order)) {
       if (!isStop(actual)) return 'replaced';
-      await inspect.inferStall(sample.position);
+      if (!this.stopExplained) await inspect.inferStall(sample.position);
+      this.stopExplained = true;
       return 'stopped';
     }
-    const direction = order.kind === 'position' ? order.target - sample.position : order.velocity;
-    const fault = await inspect.limitSwitchFault(direction);
+    const fault = await inspect.limitSwitchFault(order, sample.position);
     if (fault) return fault;
     if (order.kind === 'position' && (await inspect.read(AP.maxVelocity)) === 0) {
       return zeroRampFault(motor.where, 'maxVelocity');

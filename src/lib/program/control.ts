@@ -8,7 +8,9 @@ import { stopAxes } from '../motion/stop';
 import { type Command, command } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import { GP } from '../protocol/parameter-numbers';
+import { ignore } from '../single-flight';
 import { ProgramMemory } from './memory';
+import { inProgramTurn, type Turn } from './turn';
 
 const STATES = ['stopped', 'running', 'stepping', 'reset'] as const;
 const RunFrom = { programCounter: 0, address: 1 } as const;
@@ -35,9 +37,13 @@ export async function programStatus(axis: Axis, options: CallOptions = {}): Prom
   };
 }
 
-export async function runProgram(axis: Axis, options: RunOptions = {}): Promise<void> {
+export function runProgram(axis: Axis, options: RunOptions = {}): Promise<void> {
+  return inProgramTurn(axis, options, (turn) => startProgram(axis, turn, options));
+}
+
+/** For a caller whose turn it is. */
+export async function startProgram(axis: Axis, turn: Turn, options: RunOptions): Promise<void> {
   const { from = 0 } = options;
-  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
   await axis.ready();
   const { module } = axis;
   requireWhole(module);
@@ -49,14 +55,16 @@ export async function runProgram(axis: Axis, options: RunOptions = {}): Promise<
         `A program starts at an address from 0 to ${last}, not ${from}.`,
       );
     }
+    turn.refuseIfStopped();
     if (!module.station.isAscii) await module.request(command(Control.resetProgram), options);
   }
   const run =
     from === 'continue'
       ? command(Control.runProgram, RunFrom.programCounter)
       : command(Control.runProgram, RunFrom.address, 0, from);
+  turn.refuseIfStopped();
   try {
-    await sendCommand(axis, run, counted);
+    await sendCommand(axis, run, options);
   } catch (error) {
     // Starting it again could repeat its first moves, so a lost reply is settled by asking.
     if (
@@ -67,9 +75,12 @@ export async function runProgram(axis: Axis, options: RunOptions = {}): Promise<
   }
 }
 
-export async function stepProgram(axis: Axis, options: MotionOptions = {}): Promise<void> {
-  requireWhole(axis.module);
-  await sendCommand(axis, command(Control.stepProgram), options);
+export function stepProgram(axis: Axis, options: MotionOptions = {}): Promise<void> {
+  return inProgramTurn(axis, options, async (turn) => {
+    requireWhole(axis.module);
+    turn.refuseIfStopped();
+    await sendCommand(axis, command(Control.stepProgram), options);
+  });
 }
 
 /** The motors too: stopping a program does not stop what it has set going. */
@@ -77,19 +88,25 @@ export async function stopProgram(axis: Axis): Promise<void> {
   await stopAxes(axis, [], { stopProgram: true });
 }
 
-export async function resetProgram(axis: Axis, options: CallOptions = {}): Promise<void> {
-  await stopProgram(axis);
-  await axis.module.request(command(Control.resetProgram), options);
+export function resetProgram(axis: Axis, options: CallOptions = {}): Promise<void> {
+  const stopped = stopProgram(axis);
+  stopped.catch(ignore); // It is awaited when the turn comes.
+  return inProgramTurn(axis, options, async () => {
+    await stopped;
+    await axis.module.request(command(Control.resetProgram), options);
+  });
 }
 
-export async function uploadProgram(
+export function uploadProgram(
   axis: Axis,
   options: CallOptions & { onProgress?: (count: number) => void } = {},
 ): Promise<Command[]> {
-  await readyIfPossible(axis);
-  const memory = new ProgramMemory(axis.module, options.owner);
-  await memory.requireReadable();
-  return memory.readAll(options.onProgress);
+  return inProgramTurn(axis, options, async () => {
+    await readyIfPossible(axis);
+    const memory = new ProgramMemory(axis.module, options.owner);
+    await memory.requireReadable();
+    return memory.readAll(options.onProgress);
+  });
 }
 
 function requireWhole(module: Module): void {

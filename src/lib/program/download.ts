@@ -8,9 +8,10 @@ import { type Command, command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
 import { ignore } from '../single-flight';
-import { programStatus, runProgram, stopProgram } from './control';
+import { programStatus, startProgram, stopProgram } from './control';
 import { ProgramMemory } from './memory';
 import { type ProgramInput, toProgram } from './program-input';
+import { inProgramTurn, type Turn } from './turn';
 
 export interface Progress {
   readonly phase: 'writing' | 'verifying';
@@ -34,12 +35,21 @@ export interface DownloadResult {
 }
 
 /** @param content Source as text or bytes, or the vendor IDE's binary file. */
-export async function downloadProgram(
+export function downloadProgram(
   axis: Axis,
   content: unknown,
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
-  const { owner, stopCount = axis.stopCount } = options;
+  return inProgramTurn(axis, options, (turn) => download(axis, turn, content, options));
+}
+
+async function download(
+  axis: Axis,
+  turn: Turn,
+  content: unknown,
+  options: DownloadOptions,
+): Promise<DownloadResult> {
+  const { owner } = options;
   const { module } = axis;
   const program = await toProgram(axis, { ...options, content });
   const memory = new ProgramMemory(module, owner);
@@ -48,14 +58,12 @@ export async function downloadProgram(
   if (skipped) await acceptProgram(module, options);
   else {
     await memory.requireWritable();
-    if (stopCount !== axis.stopCount) {
-      throw new TmclError('TMCL_CANCELLED', `${module.where}: a stop has ended the download.`);
-    }
+    turn.refuseIfStopped();
     await replaceProgram(axis, program, options);
   }
 
   const wasRunning = skipped && (await programStatus(axis, { owner })).state === 'running';
-  if (options.run && !wasRunning) await runProgram(axis, { owner, stopCount });
+  if (options.run && !wasRunning) await startProgram(axis, turn, { owner });
   return { instructions: program.length, skipped, running: wasRunning || options.run === true };
 }
 
@@ -84,6 +92,8 @@ async function replaceProgram(
     }
     module.holdsHalfProgram = true;
     await writeAndVerify(axis, program, hold, options);
+    // Or a step would go on from where the old program stood.
+    await module.request(command(Control.resetProgram), { owner: hold });
     await acceptProgram(module, { ...options, owner: hold });
   } finally {
     for (const unsubscribe of subscriptions) unsubscribe?.();

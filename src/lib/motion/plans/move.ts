@@ -9,7 +9,9 @@ import type { Plan } from '../motion';
 import type { Overrides } from '../motor-settings';
 import type { Run } from '../run';
 import type { RampRequest } from '../speeds';
+import type { Survey } from '../survey';
 import type { Sample } from '../verdict';
+import { changeRamp } from './change-ramp';
 
 export const MOVE_MODES = ['absolute', 'relative', 'coordinate'] as const;
 
@@ -25,19 +27,20 @@ export interface MoveRequest extends RampRequest {
 export async function planMove(
   axis: AxisParts,
   request: MoveRequest,
+  survey: Survey,
   heading: number | undefined,
 ): Promise<Plan> {
   const { motor, limits } = axis;
   const { drive } = motor;
   requireReference(axis);
   const overrides = moveOverrides(axis, request, motor.isBusy);
-  const exactTarget = await findTarget(axis, request, heading);
+  const exactTarget = await findTarget(axis, request, survey, heading);
   const target = limits.target(exactTarget);
   limits.checkSpan(drive.tracker.last?.position ?? 0, target);
   return {
     exactTarget,
     async execute(run) {
-      await run.lend(overrides);
+      await changeRamp(axis, run, overrides);
       await startMove(run, target, () => requireReference(axis));
       drive.exactTarget = exactTarget;
       if (!request.wait) run.report({ kind: 'started', value: target });
@@ -64,15 +67,16 @@ export async function startMove(run: Run, target: number, lastCheck: () => void)
 async function findTarget(
   axis: AxisParts,
   request: MoveRequest,
+  survey: Survey,
   heading: number | undefined,
 ): Promise<number> {
   const { drive } = axis.motor;
   if (request.mode === 'coordinate')
-    return drive.module.read(command(Op.GCO, request.position, drive.number));
+    return survey.read(command(Op.GCO, request.position, drive.number));
   const microsteps = axis.scale.toMicrosteps(request.position);
   if (request.mode === 'absolute') return microsteps;
   if (heading !== undefined) return heading + microsteps;
-  const actual = await drive.readPosition();
+  const actual = await survey.position();
   const { exactTarget } = drive;
   return (
     (exactTarget !== undefined && roundEvenly(exactTarget) === actual ? exactTarget : actual) +
@@ -88,7 +92,8 @@ async function awaitArrival(
 ): Promise<void> {
   const { module, settings, where } = run.motor;
   const startMs = run.nowMs;
-  let deadlineMs = timeoutMs === undefined ? undefined : startMs + timeoutMs;
+  let deadlineMs = startMs + (timeoutMs ?? Infinity);
+  let rampOfDeadline: string | undefined;
   /** Without a known ramp, only standing still ends the move, which the judge sees to. */
   const deadlineFrom = ({ position, velocity, atMs }: Sample): number =>
     atMs +
@@ -97,10 +102,13 @@ async function awaitArrival(
     );
   const last = await run.until(
     (sighting) => {
-      deadlineMs ??= deadlineFrom(sighting);
+      // A parameter node may slow the move down on its way.
+      const ramp = [AP.maxVelocity, AP.maxAcceleration].map((it) => settings.current(it)).join();
+      if (timeoutMs === undefined && ramp !== rampOfDeadline) deadlineMs = deadlineFrom(sighting);
+      rampOfDeadline = ramp;
       return sighting.verdict === 'arrived' || sighting.atMs >= deadlineMs ? sighting : undefined;
     },
-    () => deadlineMs ?? Infinity,
+    () => deadlineMs,
   );
   if (last.verdict === 'arrived') return;
   const seconds = ((last.atMs - startMs) / 1000).toFixed(1);

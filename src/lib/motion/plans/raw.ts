@@ -1,32 +1,43 @@
 import { type Command, command } from '../../protocol/command';
 import { Op, SearchType } from '../../protocol/instructions';
-import type { Plan } from '../motion';
-import type { Run } from '../run';
-import type { Sample } from '../verdict';
+import { AP } from '../../protocol/parameter-numbers';
+import type { AxisParts } from '../axis-parts';
+import type { MotionSpec, Plan } from '../motion';
+import { type Run, TakenOver } from '../run';
+import { isStop, type Sample } from '../verdict';
 
 /** Velocity also reads 0 at the start and in a reversal, so rest has to last this long. */
 const REST_MS = 250;
 
-export function isSearchStart({ opcode, type }: Command): boolean {
-  return opcode === Op.RFS && type === SearchType.start;
+const ROTATIONS: readonly number[] = [Op.ROR, Op.ROL, Op.RORA, Op.ROLA];
+
+/** For a command that starts a motion. */
+export function stateOfRaw({ opcode, type }: Command): MotionSpec['state'] {
+  if (opcode === Op.RFS) return 'referencing';
+  const setsVelocity = opcode === Op.SAP && type === AP.targetVelocity;
+  return setsVelocity || ROTATIONS.includes(opcode) ? 'rotating' : 'moving';
 }
 
 /** Sent as written, and followed only so that it can be stopped with its owner. */
-export function planRaw(raw: Command): Plan {
+export function planRaw({ motor, speeds }: AxisParts, raw: Command): Plan {
+  const isSearch = stateOfRaw(raw) === 'referencing';
+  // A divisor that the last motion has borrowed cannot go back while the motor turns.
+  const keepsDivisor = motor.isBusy && motor.drive.settings.isLent(AP.rampDivisor);
+  const overrides = keepsDivisor ? speeds.ramp(undefined, speeds.fastest, true) : new Map();
   return {
     async execute(run) {
       const { brake } = run.motor;
-      await run.lend(new Map());
-      if (isSearchStart(raw)) {
+      await run.lend(overrides);
+      if (isSearch) {
         run.motor.loseReference();
         brake.noteSearch(true);
       }
       run.report({
         kind: 'started',
-        value: await run.start(raw, { kind: isSearchStart(raw) ? 'search' : 'free' }),
+        value: await run.start(raw, { kind: isSearch ? 'search' : 'free' }),
       });
-      if (isSearchStart(raw)) await awaitSearchEnd(run, Infinity);
-      else await awaitRest(run);
+      if (isSearch) await awaitSearchEnd(run, Infinity);
+      else await awaitRest(run, raw);
     },
   };
 }
@@ -56,14 +67,17 @@ export async function awaitSearchEnd(
   return last;
 }
 
-async function awaitRest(run: Run): Promise<void> {
+async function awaitRest(run: Run, raw: Command): Promise<void> {
   let since: Sample | undefined;
-  await run.until((sighting) => {
-    if (sighting.velocity !== 0 || sighting.position !== since?.position) since = sighting;
-    return (
-      (sighting.velocity === 0 &&
-        (sighting.verdict === 'arrived' || sighting.atMs - since.atMs >= REST_MS)) ||
-      undefined
-    );
+  const end = await run.until(async (sighting, inspect) => {
+    const { position, velocity, atMs, verdict } = sighting;
+    if (verdict === 'arrived') return 'over';
+    if (velocity !== 0 || position !== since?.position) since = sighting;
+    if (velocity !== 0 || atMs - since.atMs < REST_MS) return undefined;
+    const order = await inspect.order(stateOfRaw(raw) === 'rotating' ? 'velocity' : 'position');
+    if (raw.opcode === Op.MVP && isStop(order)) return new TakenOver('stopped');
+    // Left as it is, the motor would go on when the switch is released.
+    return (await inspect.limitSwitchFault(order, position)) ?? 'over';
   });
+  if (end instanceof Error) throw end;
 }

@@ -33,8 +33,8 @@ export interface ReferenceRequest {
 
 /** The stall check is armed from this share of the speed on, so that the ramp does not trip it. */
 export const STALL_ARMED_FROM = 0.8;
-/** A search that ends further from 0 than a full step was ended by someone else. */
-const FOUND_WITHIN = 256;
+/** For a module that does not tell its own. */
+const FINEST_RESOLUTION = 8;
 /** The search status for a while after a search was stopped. */
 const JUST_STOPPED = 15;
 
@@ -116,9 +116,17 @@ async function planSwitchSearch(axis: AxisParts, request: ReferenceRequest): Pro
     await startSearch(run, from);
     const last = await awaitSearchEnd(run, run.nowMs + request.timeoutMs);
     if (!last.ended) throw await notFound(run, request, 'no reference switch');
-    if (Math.abs(last.position) > FOUND_WITHIN) throw new TakenOver('stopped');
+    await requireFound(run, last.position);
     return comeToRest(run);
   };
+}
+
+/** A search that ends further from 0 than a full step was ended by a stall, or by someone else. */
+async function requireFound(run: Run, position: number): Promise<void> {
+  const resolution = run.motor.settings.current(AP.microstepResolution) ?? FINEST_RESOLUTION;
+  if (Math.abs(position) <= 2 ** resolution) return;
+  await run.until((_, inspect) => inspect.inferStall(position).then(() => true));
+  throw new TakenOver('stopped');
 }
 
 /** A second start would begin the search anew, so after a lost reply the module is asked what it did. */

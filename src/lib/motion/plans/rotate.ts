@@ -7,6 +7,8 @@ import { allowanceMs, RampTimes } from '../kinematics';
 import { outOfRange } from '../limits';
 import type { Plan } from '../motion';
 import type { Run } from '../run';
+import type { Survey } from '../survey';
+import { changeRamp } from './change-ramp';
 import { startMove } from './move';
 
 export interface RotateRequest {
@@ -24,7 +26,11 @@ export function rawVelocity({ scale, speeds }: AxisParts, velocity: number): num
 }
 
 /** Towards a soft limit it is a move to that limit, so the module ends it even if the host dies. */
-export async function planRotate(axis: AxisParts, request: RotateRequest): Promise<Plan> {
+export async function planRotate(
+  axis: AxisParts,
+  request: RotateRequest,
+  survey: Survey,
+): Promise<Plan> {
   const { motor, limits, speeds } = axis;
   const velocity = rawVelocity(axis, request.velocity);
   const speed = Math.abs(velocity);
@@ -37,7 +43,7 @@ export async function planRotate(axis: AxisParts, request: RotateRequest): Promi
   };
   lastCheck();
   if (end !== undefined) {
-    const position = await motor.drive.readPosition();
+    const position = await survey.position();
     if ((end - position) * velocity < 0) {
       throw outOfRange(
         `The axis is at ${limits.describe(position)}, beyond its limit of ${limits.describe(end)}. It can only go back.`,
@@ -48,7 +54,7 @@ export async function planRotate(axis: AxisParts, request: RotateRequest): Promi
   }
   return {
     async execute(run) {
-      await run.lend(overrides);
+      await changeRamp(axis, run, overrides);
       if (end === undefined) await startRotation(run, velocity, lastCheck);
       else await startMove(run, end, lastCheck);
       if (request.wait && !(await reachesSpeed(run, velocity))) {
