@@ -2,7 +2,7 @@ import type { Command, Reply } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
 import { Status } from '../protocol/status';
 import type { FenceStep } from './fence';
-import type { Ledger } from './ledger';
+import { type Ledger, sameReply } from './ledger';
 
 export interface ExchangeRules {
   readonly effect: Effect;
@@ -35,7 +35,7 @@ const READY: State = { name: 'ready' };
 const ASKING: State = { name: 'asking', reportedDamaged: false };
 const IGNORE: Step = { kind: 'ignore' };
 const PROCEED: Step = { kind: 'proceed' };
-/** Only in ASCII mode can a reply be in doubt again after a fence. */
+/** Only an ASCII reply, or one with rivals, can be in doubt again after a fence. */
 const MOST_DOUBTS = 4;
 
 /** One request from its first frame to its outcome, as a state machine without I/O or timers. */
@@ -48,6 +48,8 @@ export class Exchange {
   private failures = 0;
   private doubts = 0;
   private refusedWith: number | undefined;
+  /** Replies that had rivals, and have not come often enough to be believed. */
+  private unconfirmed: Reply[] | undefined;
 
   constructor(
     readonly command: Command,
@@ -74,12 +76,13 @@ export class Exchange {
     this.state = READY;
   }
 
-  onReply(reply: Reply, nowMs: number): Step {
+  /** @param rivals How many frames that are not the answer could look like this reply. */
+  onReply(reply: Reply, nowMs: number, rivals: number): Step {
     const { state } = this;
     if (state.name !== 'fencing' && state.name !== 'asking') return IGNORE;
     // This status comes with opcode 0, whatever the request was.
     if (reply.status === Status.badChecksum) return this.onDamaged();
-    if (state.name === 'asking') return this.onAnswer(reply, nowMs);
+    if (state.name === 'asking') return this.onAnswer(reply, nowMs, rivals);
     if (!state.step.isAnsweredBy(reply)) return IGNORE;
     if (state.rest.length > 0) {
       this.state = { name: 'midFence', rest: state.rest };
@@ -108,13 +111,14 @@ export class Exchange {
       : [];
   }
 
-  private onAnswer(reply: Reply, nowMs: number): Step {
+  private onAnswer(reply: Reply, nowMs: number, rivals: number): Step {
     const { command, ledger, rules } = this;
     if (!ledger.fits(command, reply)) return IGNORE;
     // It cannot be asked again. If this is a duplicate, the real reply follows.
     if (rules.effect === 'once' && ledger.looksDuplicated(command, reply, this.sentAtMs))
       return IGNORE;
     this.state = READY;
+    if (rivals > 0 && this.timesSeen(reply) < rivals) return this.askAgain(reply, rivals);
     if (rules.effect !== 'once' && this.isInDoubt(reply)) {
       this.doubts++;
       if (reply.status !== Status.ok) this.refusedWith = reply.status;
@@ -123,6 +127,17 @@ export class Exchange {
     }
     ledger.answered(command, rules.effect, reply, this.sentAtMs, nowMs);
     return { kind: 'answered', reply };
+  }
+
+  private timesSeen(reply: Reply): number {
+    return this.unconfirmed?.filter((earlier) => sameReply(earlier, reply)).length ?? 0;
+  }
+
+  /** Only reads have rivals. The true reply can be had any number of times, and a rival once. */
+  private askAgain(reply: Reply, rivals: number): Step {
+    if ((this.unconfirmed ??= []).push(reply) > rivals + MOST_DOUBTS) return this.fail('damaged');
+    this.ledger.trouble();
+    return PROCEED;
   }
 
   private isInDoubt(reply: Reply): boolean {

@@ -2,6 +2,7 @@ import type { Clock, Timer } from '../clock';
 import type { Command, Reply } from '../protocol/command';
 import type { Step } from './exchange';
 import type { Priority, Request } from './request';
+import { countRivals } from './rivals';
 import type { Station } from './station';
 
 export interface LaneContext {
@@ -74,7 +75,11 @@ export class Lane {
     if (!flight) return;
     const { station, request } = flight;
     if (reply.address === undefined || reply.address === (station.target.address & 0xff)) {
-      const step = request.exchange.onReply(reply, this.context.clock.nowMs());
+      const rivals =
+        reply.address === undefined
+          ? countRivals(reply, station, this.stations.values(), flight.sentAtMs)
+          : 0;
+      const step = request.exchange.onReply(reply, this.context.clock.nowMs(), rivals);
       if (step.kind !== 'ignore') this.land(flight, step);
     } else if (reply.opcode === flight.frame.opcode && !this.isLate(reply)) {
       flight.answeredAs = reply.address;

@@ -1,5 +1,6 @@
 import { type Command, commandKey, type Reply, sameCommand } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
+import { replyLayout } from '../protocol/traits';
 import { ADDRESS_STEP, ALL_FENCES, CONTROL_FENCES, type FenceStep, HOST_STEP } from './fence';
 
 interface Answer {
@@ -11,13 +12,21 @@ interface Answer {
   readonly unproven: boolean;
 }
 
+/** The frames with one opcode that have had no reply. */
+interface Unanswered {
+  /** Serial numbers. */
+  readonly first: number;
+  readonly last: number;
+  /** The reply to one of them names no module. */
+  readonly addressless: boolean;
+}
+
 /**
  * What may still arrive from one module. A reply names only its opcode, so a late or duplicated one
  * fits any later request with that opcode; the ledger says when that could happen. Pure.
  */
 export class Ledger {
-  /** Opcodes of unanswered frames, with the serial numbers of the first and last such frame. */
-  private readonly unanswered = new Map<number, { first: number; last: number }>();
+  private readonly unanswered = new Map<number, Unanswered>();
   private readonly lastValues = new Map<number, number>();
   private framesSent = 0;
   private previous: Answer | undefined;
@@ -42,9 +51,16 @@ export class Ledger {
     return this.ascii || reply.opcode === command.opcode;
   }
 
-  mayStillAnswer(reply: Reply): boolean {
+  mayStillAnswer(reply: Pick<Reply, 'opcode'>): boolean {
     const tag = reply.opcode ?? 0;
     return this.unanswered.has(tag) || (!!this.previous && this.tag(this.previous.command) === tag);
+  }
+
+  /** Whether a reply that names no module could be a late or duplicated one of this module. */
+  mayGiveAddressless(reply: Reply, sentAtMs: number): boolean {
+    if ([...this.unanswered.values()].some(({ addressless }) => addressless)) return true;
+    const previous = this.recent(sentAtMs)?.reply;
+    return !!previous && previous.address === undefined && sameReply(previous, reply);
   }
 
   needsFence(command: Command, effect: Effect, nowMs: number): boolean {
@@ -88,7 +104,9 @@ export class Ledger {
   sent(command: Command): void {
     const serial = ++this.framesSent;
     const tag = this.tag(command);
-    this.unanswered.set(tag, { first: this.unanswered.get(tag)?.first ?? serial, last: serial });
+    const earlier = this.unanswered.get(tag);
+    const addressless = earlier?.addressless === true || replyLayout(command) !== 'standard';
+    this.unanswered.set(tag, { first: earlier?.first ?? serial, last: serial, addressless });
   }
 
   fenceSent(step: FenceStep): void {
@@ -152,10 +170,14 @@ export class Ledger {
   }
 
   /** Goes by the time of sending: after a stall of the event loop, a reply is read long after it came. */
-  private recentLike(command: Command, sentAtMs: number): Answer | undefined {
+  private recent(sentAtMs: number): Answer | undefined {
     const { previous } = this;
-    if (!previous || sentAtMs - previous.atMs > this.duplicateWindowMs) return undefined;
-    return this.tag(previous.command) === this.tag(command) ? previous : undefined;
+    return previous && sentAtMs - previous.atMs <= this.duplicateWindowMs ? previous : undefined;
+  }
+
+  private recentLike(command: Command, sentAtMs: number): Answer | undefined {
+    const previous = this.recent(sentAtMs);
+    return previous && this.tag(previous.command) === this.tag(command) ? previous : undefined;
   }
 
   private tag(command: Command): number {
@@ -163,7 +185,7 @@ export class Ledger {
   }
 }
 
-function sameReply(a: Reply, b: Reply): boolean {
+export function sameReply(a: Reply, b: Reply): boolean {
   if (a.stored && b.stored) return sameCommand(a.stored, b.stored);
   return a.status === b.status && a.value === b.value && a.text === b.text;
 }
