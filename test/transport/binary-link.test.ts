@@ -75,6 +75,27 @@ describe('BinaryLink', () => {
     assert.deepEqual(replies, [{ host: 2, address: 1, status: 6, opcode: 134, value: 0 }]);
   });
 
+  // The last byte of each value is the sum of the stray byte and the seven bytes before it.
+  for (const [what, request, stream, expected] of [
+    ['a reply', GAP_1, '00 02 01 64 06 00 00 00 6D DA', { ...PARSED, value: 0x6d }],
+    ['a reply', GAP_1, '02 02 01 64 06 00 00 00 6F DC', { ...PARSED, value: 0x6f }],
+    ['an instruction', command(134), '00 02 05 04 00 00 00 00 0B 16', command(5, 4, 0, 11)],
+  ]) {
+    it(`finds ${what} whose start passes the checksum behind a stray ${stream.slice(0, 2)}`, async () => {
+      for (const sizes of [[], [9]]) {
+        const { channel, replies } = await afterSending(request);
+        channel.receiveInPieces(bytes(stream), sizes);
+        assert.deepEqual(replies.at(-1).stored ?? replies.at(-1), expected);
+      }
+    });
+  }
+
+  it('passes on a reply under another address', async () => {
+    const { channel, replies } = await afterSending(GAP_1);
+    channel.receive(bytes('02 07 64 06 00 00 03 E8 5E'));
+    assert.deepEqual(replies, [{ ...PARSED, address: 7 }]);
+  });
+
   describe('fuzzed', () => {
     const check = (property) => fc.assert(property, { seed: 4, numRuns: 500 });
     const pieces = fc.array(fc.nat(12));

@@ -58,7 +58,8 @@ export class BinaryLink implements Link {
     while (offset + FRAME_BYTES <= bytes.length) {
       const frame = this.frameAt(bytes, offset);
       if (frame && frame !== 'echo') replies.push(frame);
-      offset += frame ? FRAME_BYTES : 1;
+      // A stray byte and most of a reply can pass the checksum, and must not use that reply up.
+      offset += frame === 'echo' || (frame && this.sent.vouchesFor(frame)) ? FRAME_BYTES : 1;
     }
     this.unread = offset < bytes.length ? Buffer.from(bytes.subarray(offset)) : NOTHING;
     return replies;

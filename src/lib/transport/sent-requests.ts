@@ -44,6 +44,15 @@ export class SentRequests {
     return isKnownStatus(reply.status) ? reply : undefined;
   }
 
+  /** Whether more than a checksum shows that a frame starts where this reply was read. */
+  vouchesFor(reply: Reply): boolean {
+    const { address, opcode, text } = reply;
+    if (address === undefined || opcode === undefined) return text !== undefined;
+    const latest = this.recent.at(-1);
+    if (address === latest?.address && opcode === latest.command.opcode) return true;
+    return this.explains({ ...reply, address, opcode });
+  }
+
   /** Whether bytes that could be something else are a standard reply to one of the requests. */
   explains({ address, status, opcode }: StandardReply): boolean {
     if (opcode === Control.positionEvent) return status === Status.event;
