@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { assembleOrThrow } from '../../src/lib/language/assembler';
+import { assemble, assembleOrThrow } from '../../src/lib/language/assembler';
 import { folderIncludes, unconfinedIncludes } from '../../src/lib/language/include-folder';
 
 describe('include folder', () => {
@@ -67,6 +67,20 @@ describe('include folder', () => {
     const include = unconfinedIncludes(at('programs'));
     assert.equal(valueFrom('../programs-private/other.inc', include), 9);
     assert.equal(valueFrom(at('programs-private/other.inc'), include), 9);
+  });
+
+  it('refuses an over-long path without looking for it', () => {
+    const include = () => assert.fail('It was looked for');
+    assert.equal(valueFrom(`${'./'.repeat(126)}pins.inc`), 1);
+    assert.throws(() => valueFrom(`${'./'.repeat(50_000)}pins.inc`, include), /longer than 260/);
+  });
+
+  it('gives up early on many includes with winding paths', () => {
+    let searches = 0;
+    const include = (file) => (searches++, { file, source: '' });
+    const source = `#include ${'Lib/../'.repeat(32)}value.inc\n`.repeat(4000);
+    assert.match(assemble(source, { include }).diagnostics[0].message, /over 512 parts/);
+    assert.equal(searches, 7);
   });
 
   it('says why a file cannot be included', () => {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'n
 import path from 'node:path';
 import { TmclError } from '../errors';
 import { Limit, SOURCE_TOO_LARGE } from './limits';
-import type { IncludeReader } from './source-reader';
+import { type IncludeReader, PATH_SEPARATOR } from './source-reader';
 import { decodeSource } from './source-text';
 
 /** Throws if a path may not be looked at. */
@@ -25,7 +25,8 @@ function findEntry(folder: string, name: string): string | undefined {
   if (!statSync(folder).isDirectory()) return undefined;
   if (name === '..' || name === '.') return name;
   const fold = (text: string): string => text.normalize().toLowerCase();
-  const matches = readdirSync(folder).filter((entry) => fold(entry) === fold(name));
+  const wanted = fold(name);
+  const matches = readdirSync(folder).filter((entry) => fold(entry) === wanted);
   if (matches.includes(name)) return name;
   if (matches.length > 1) throw refusal(`it could be ${matches.join(' or ')}`);
   return matches[0];
@@ -36,7 +37,7 @@ function findFile(folder: string, name: string, guard: Guard): string | undefine
   const { root } = path.parse(name);
   let file = root || folder;
   guard(file);
-  for (const part of name.slice(root.length).split(/[\\/]+/)) {
+  for (const part of name.slice(root.length).split(PATH_SEPARATOR)) {
     const entry = findEntry(file, part);
     if (entry === undefined) return undefined;
     file = path.join(file, entry);

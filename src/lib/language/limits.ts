@@ -5,6 +5,10 @@ export const Limit = {
   /** Eight times the memory of a TMCM-1140. */
   instructions: 16_384,
   includes: 256,
+  /** Of one include's path: what Windows allows. */
+  pathCharacters: 260,
+  /** Of all includes' paths together, since each part costs the listing of a folder. */
+  pathParts: 512,
   /** Of brackets, of includes, and of constants that wait for later ones. */
   nesting: 32,
   /** Of each severity. */

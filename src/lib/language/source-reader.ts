@@ -24,6 +24,8 @@ export type IncludeReader = (name: string, from?: string) => SourceFile | undefi
 /** Ours alone: it lets source stand for a binary that does not end in STOP. */
 export const NO_STOP = '#nostop';
 
+export const PATH_SEPARATOR = /[\\/]+/;
+
 export function startOf(file: string): Place {
   return { file, line: 1, column: 1, length: 1 };
 }
@@ -37,6 +39,7 @@ export class SourceReader {
   private readonly openFiles: string[] = [];
   private characters = 0;
   private includes = 0;
+  private pathParts = 0;
 
   constructor(
     private readonly report: Report,
@@ -107,10 +110,23 @@ export class SourceReader {
     }
   }
 
-  private include(name: string, place: Place): void {
+  /** Files are looked for synchronously, so the work is limited before any of it is done. */
+  private countInclude(name: string, place: Place): void {
     if (++this.includes > Limit.includes) {
       throw new FatalSourceError(place, `The program has over ${Limit.includes} includes`);
     }
+    if (name.length > Limit.pathCharacters) {
+      throw new SourceError(place, `The path is longer than ${Limit.pathCharacters} characters`);
+    }
+    this.pathParts += name.split(PATH_SEPARATOR).length;
+    if (this.pathParts > Limit.pathParts) {
+      const text = `The paths of the includes have over ${Limit.pathParts} parts in all`;
+      throw new FatalSourceError(place, text);
+    }
+  }
+
+  private include(name: string, place: Place): void {
+    this.countInclude(name, place);
     const found = this.find(name, place);
     if (!found) return;
     if (this.openFiles.includes(found.file)) {
