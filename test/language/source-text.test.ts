@@ -26,6 +26,12 @@ describe('source as people save it', () => {
     it(`reads ${form}`, () => assert.deepEqual(assembleOrThrow(decodeSource(file)), EXPECTED));
   }
 
+  it('reads the signs in which Windows-1252 differs from Latin-1', () => {
+    const source = decodeSource(Buffer.from('MVP ABS, 0, \x96100', 'latin1'));
+    assert.deepEqual(assembleOrThrow(source)[0], command(4, 0, 0, -100));
+    assert.equal(decodeSource(bytes('80 85 93 94 9F A0 FC')), '€…“”Ÿ\u00a0ü');
+  });
+
   it('refuses what is no text, or over 1 MB', () => {
     const code = 'TMCL_INVALID_INPUT';
     assert.throws(() => decodeSource(bytes('1C 00 00 00 00 00 00 1D')), {

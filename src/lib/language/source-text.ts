@@ -4,6 +4,9 @@ import { Limit, SOURCE_TOO_LARGE } from './limits';
 const NOT_TEXT =
   'The source is not text in UTF-8, UTF-16 or Windows-1252. If it is a TMCL binary, it is damaged';
 
+/** Bytes 0x80 to 0x9F, in which alone Windows-1252 differs from Latin-1. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
 /** By the byte order mark, or else by the zero half of a first character that is ASCII. */
 function utf16Encoding(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
@@ -13,12 +16,21 @@ function utf16Encoding(bytes: Uint8Array): string | undefined {
   return second === 0 ? 'utf-16le' : undefined;
 }
 
+/** The TextDecoder of some Node versions takes this code page for Latin-1. */
+function decodeWindows1252(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+}
+
 function decodeSingleBytes(bytes: Uint8Array): string {
+  // Refused before the work of decoding, which a source could ask for with each include.
+  if (bytes.includes(0)) throw new TmclError('TMCL_INVALID_INPUT', NOT_TEXT);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     // Any other code page does no harm either: it differs only in what comments hold.
-    return new TextDecoder('windows-1252').decode(bytes).replace(/^ï»¿/, '');
+    return decodeWindows1252(bytes).replace(/^ï»¿/, '');
   }
 }
 
