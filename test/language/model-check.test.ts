@@ -23,6 +23,12 @@ describe('model check', () => {
     'STGP 56, 2': /0 to 55/,
     'EI 4': /no interrupt 4/,
     'SIO 2, 2, 1': /no output 2/,
+    'SIO 1, 1, 1': /no outputs in bank 1/,
+    'SIO 255, 1, 1': /no outputs in bank 1/,
+    'GIO 0, 3': /no ports in bank 3/,
+    'CALCV SWAP, 1, 2': /cannot SWAP/,
+    'CALCVV ADD, 1, 256': /0 to 255, not 256/,
+    'CALCVV ADD, 1, -1': /0 to 255, not -1/,
     'GIO 4, 0': /no input 4/,
     '29 0, 0, 0': /no opcode 29/,
   };
@@ -32,15 +38,17 @@ describe('model check', () => {
 
   it('passes the edges of what a TMCM-1140 takes', () => {
     const fine = `ROR 0, -2047; SCO 20, 255, 0; WAIT TICKS, 9, 5; STGP 55, 2; AGP 255, 2; EI 255
-      SGP 0, 3, $FFFFFFFF; SGP 73, 0, 1234; SAP 174, 0, -64; SIO 255, 2, -1; SIO 0, 0, 1; GIO 8, 1`;
+      SGP 0, 3, $FFFFFFFF; SGP 73, 0, 1234; SAP 174, 0, -64; SIO 255, 2, -1; SIO 0, 0, 1; GIO 8, 1
+      CALCVV SWAP, 1, 255; CALCV COMP, 1, 300; GIO 1, 2`;
     for (const text of fine.split(/[;\n]/)) assert.deepEqual(problems(text), [], text);
   });
 
   it('refuses newer instructions and parameters only for old firmware', () => {
-    for (const text of ['DJNZ 1, 0', 'GAP 150, 0', 'GGP 90, 0']) {
+    for (const text of ['DJNZ 1, 0', 'GAP 150, 0', 'GGP 90, 0', 'EI 41', 'VECT 42, 0']) {
       assert.deepEqual(problems(text), []);
       assert.match(problems(text, TMCM_1140, true).join(), /needs newer firmware/);
     }
+    for (const text of ['EI 40', 'EI 255']) assert.deepEqual(problems(text, TMCM_1140, true), []);
   });
 
   it('checks a sibling against its table, but lets pass what the table leaves out', () => {

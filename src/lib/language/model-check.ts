@@ -36,21 +36,35 @@ type Check = (subject: Subject) => string | undefined;
 
 const is = (opcode: number, ...opcodes: number[]): boolean => opcodes.includes(opcode);
 const WAIT_TICKS = Keywords.wait.indexOf('TICKS');
+const SWAP = Keywords.calcVariable.indexOf('SWAP');
+const LAST_VARIABLE = 255;
 
 /** The other tables leave out some of what their modules have, so a gap in them proves nothing. */
 function lacks(model: Model, what: string): string | undefined {
   return model.number === TMCM_1140.number ? `The ${model.name} has no ${what}` : undefined;
 }
 
+function globalParameter(model: Model, number: number, bank: number): Parameter | undefined {
+  return model.globalParameters.find((one) => one.bank === bank && one.number === number);
+}
+
+function tooNew(model: Model, what: string): string {
+  return `${what} needs newer firmware than this ${model.name} has`;
+}
+
 const checkFirmware: Check = ({ instruction, oldFirmware, model }) =>
-  oldFirmware && instruction.newerFirmware
-    ? `${instruction.mnemonic} needs newer firmware than this ${model.name} has`
-    : undefined;
+  oldFirmware && instruction.newerFirmware ? tooNew(model, instruction.mnemonic) : undefined;
 
 const checkKeyword: Check = ({ instruction, type }) => {
   const keywords = instruction.type && keywordsOf(instruction.type);
   if (!keywords || type < keywords.length) return undefined;
   return `${instruction.mnemonic} has no type ${type}; it takes ${keywords.join(', ')}`;
+};
+
+const checkVariable: Check = ({ instruction, opcode, type, value }) => {
+  if (opcode === Op.CALCV && type === SWAP) return 'CALCV cannot SWAP a variable with a number';
+  if (instruction.value !== 'variable' || (value >= 0 && value <= LAST_VARIABLE)) return undefined;
+  return `User variables run from 0 to ${LAST_VARIABLE}, not ${value}`;
 };
 
 const checkMotor: Check = ({ instruction, model, opcode, type, motor }) => {
@@ -76,10 +90,22 @@ const checkCoordinate: Check = ({ instruction, model, opcode, type, value }) => 
   return `Coordinates run from 0 to ${LAST_COORDINATE}, not ${coordinate}`;
 };
 
-const checkInterrupt: Check = ({ instruction, model, type }) =>
-  instruction.type === 'interrupt' && model.interrupts?.includes(type) === false
-    ? `The ${model.name} has no interrupt ${type}; it has ${model.interrupts.join(', ')}`
-    : undefined;
+const checkInterrupt: Check = ({ instruction, model, type, oldFirmware }) => {
+  if (instruction.type !== 'interrupt' || !model.interrupts) return undefined;
+  if (!model.interrupts.includes(type)) {
+    return `The ${model.name} has no interrupt ${type}; it has ${model.interrupts.join(', ')}`;
+  }
+  // An interrupt is as new as the parameter of its number that sets it up.
+  const isNewer = globalParameter(model, type, Bank.interrupts)?.newerFirmware;
+  return oldFirmware && isNewer ? tooNew(model, `Interrupt ${type}`) : undefined;
+};
+
+const checkPortBank: Check = ({ instruction, model, opcode, motor: bank }) => {
+  if (instruction.type !== 'port') return undefined;
+  if (bank > PortBank.outputs) return lacks(model, `ports in bank ${bank}`);
+  const setsAnalog = opcode === Op.SIO && bank === PortBank.analog;
+  return setsAnalog ? lacks(model, `outputs in bank ${bank}, only analog inputs`) : undefined;
+};
 
 const checkPort: Check = ({ instruction, model, opcode, type: port, motor: bank }) => {
   if (instruction.type !== 'port' || port === ALL_PORTS) return undefined;
@@ -96,9 +122,7 @@ const checkPort: Check = ({ instruction, model, opcode, type: port, motor: bank 
 function accessProblem(parameter: Parameter, subject: Subject): string | undefined {
   const { opcode, value, oldFirmware, model } = subject;
   const { name, access, max } = parameter;
-  if (oldFirmware && parameter.newerFirmware) {
-    return `${name} needs newer firmware than this ${model.name} has`;
-  }
+  if (oldFirmware && parameter.newerFirmware) return tooNew(model, name);
   if (is(opcode, Op.GAP, Op.GGP)) return undefined;
   if (is(opcode, Op.SAP, Op.SGP)) {
     return writeProblem(parameter, max > INT32_MAX ? value >>> 0 : value);
@@ -125,7 +149,7 @@ const checkGlobalParameter: Check = (subject) => {
     if (!is(opcode, Op.STGP, Op.RSGP) || type <= LAST_STORABLE_VARIABLE) return undefined;
     return `Only user variables 0 to ${LAST_STORABLE_VARIABLE} are kept in EEPROM, not ${type}`;
   }
-  const parameter = model.globalParameters.find((one) => one.bank === bank && one.number === type);
+  const parameter = globalParameter(model, type, bank);
   if (!parameter) return lacks(model, `global parameter ${type} in bank ${bank}`);
   return accessProblem(parameter, subject);
 };
@@ -133,10 +157,12 @@ const checkGlobalParameter: Check = (subject) => {
 const CHECKS = [
   checkFirmware,
   checkKeyword,
+  checkVariable,
   checkMotor,
   checkSpeed,
   checkCoordinate,
   checkInterrupt,
+  checkPortBank,
   checkPort,
   checkAxisParameter,
   checkGlobalParameter,
