@@ -129,7 +129,15 @@ describe('writing a parameter', () => {
 
   it('needs an opt-in to cut the link, erase something or double the current', async () => {
     const { run, fails, set, sent, ggp } = await parameters();
-    for (const name of ['serialAddress', 'canBitRate', 'eepromMagic', 'codeProtection']) {
+    for (const name of [
+      'serialAddress',
+      'canBitRate',
+      'telegramPause',
+      'serialSecondaryAddress',
+      'canSecondaryId',
+      'eepromMagic',
+      'codeProtection',
+    ]) {
       await fails(set(name, 3), 'TMCL_INVALID_CONFIG', /allowHazardous/);
     }
     await fails(set('vsense', 0), 'TMCL_INVALID_CONFIG', /double the motor current/);
@@ -222,7 +230,9 @@ describe('the EEPROM', () => {
 
   it('ends with the last of several writes that come at once', async () => {
     const { run, set, ggp } = await parameters();
-    await run(Promise.all([1, 2, 0].map((value) => set('telegramPause', value))));
+    await run(
+      Promise.all([1, 2, 0].map((value) => set('telegramPause', value, { allowHazardous: true }))),
+    );
     assert.equal(ggp(75), 0);
   });
 
