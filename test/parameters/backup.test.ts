@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Lifetime } from '../../src/lib/lifetime';
 import { applySettings } from '../../src/lib/parameters/apply';
 import { backUp } from '../../src/lib/parameters/backup';
+import { programmed } from '../program/support';
 import { readyWorkshop, replyFrame } from '../support/workshop';
 
 /** Written by the first release. Users keep such files, so this one is never changed. */
@@ -143,6 +144,24 @@ describe('applying settings', () => {
     await fails(applySettings(axis, file), 'TMCL_REJECTED', /needs standstill/);
     assert.equal((await run(applySettings(axis, file, { dryRun: true }))).changed.length, 1);
     assert.equal(gap(6), 128);
+  });
+
+  it('only reports while a stored program runs, which could act on what is written', async () => {
+    // GGP 0, 2; JC ZE, 0; ROR 0, 500
+    const program = [
+      [10, 0, 2],
+      [21, 0, 0, 0],
+      [1, 0, 0, 500],
+    ];
+    const { axis, run, fails, execute, writes, ggp } = await programmed(program);
+    const file = backup({ variables: { 0: 1 } });
+    execute(129, 1);
+    await fails(applySettings(axis, file), 'TMCL_REJECTED', /Stop the program first/);
+    assert.equal((await run(applySettings(axis, file, { dryRun: true }))).changed.length, 1);
+    assert.deepEqual(writes(), []);
+    execute(128);
+    await run(applySettings(axis, file));
+    assert.equal(ggp(0, 2), 1);
   });
 
   it('writes nothing more once its owner has gone', async () => {

@@ -43,6 +43,9 @@ interface Step extends FileEntry {
   readonly isStoredAtOnce: boolean;
 }
 
+/** Of `applicationStatus`. */
+const PROGRAM_RUNS = 1;
+
 /** Applies a backup or the vendor IDE's settings export. The whole file is checked before any write. */
 export async function applySettings(
   axis: Axis,
@@ -59,6 +62,7 @@ export async function applySettings(
       report.changed.push({ parameter: parameter.name, from: present, to: value });
     }
     if (options.dryRun) return;
+    await refuseRunningProgram(axis, options);
     for (const step of changes) await write(axis, step, steps, options);
     if (options.store) await store(axis, steps, options);
     for (const { parameter, value } of changes) {
@@ -69,6 +73,16 @@ export async function applySettings(
   };
   await (options.dryRun ? work() : atStandstill(axis, 'applying settings', work));
   return report;
+}
+
+/** A program acts on user variables, so writing them can start a motor that stands still. */
+async function refuseRunningProgram({ module }: Axis, options: CallOptions): Promise<void> {
+  const status = await ifPresent(module.read(getGlobal(GP.applicationStatus), options));
+  if (status !== PROGRAM_RUNS) return;
+  throw new TmclError(
+    'TMCL_REJECTED',
+    `${module.where} is running its stored program, so nothing was applied. Stop the program first, as the program node's stop action does.`,
+  );
 }
 
 async function plan(
