@@ -45,6 +45,20 @@ describe('scanBus', () => {
     });
   }
 
+  for (const secondary of [1, 10]) {
+    it(`does not take the secondary address ${secondary} for a sign of USB`, async () => {
+      for (const address of [3, 20]) line.add(address);
+      const module = line.add(4);
+      module.execute(command(9, 87, 0, secondary));
+      // An address takes effect with a restart.
+      module.execute(command(255, 0, 0, 1234));
+      await clock.advance(2000);
+      const found = await scan();
+      assert.deepEqual([addressesIn(found), found.ignoresAddress], [[3, 4, 20], false]);
+      assert.match(found.warnings.join(), new RegExp(`^Module 4 also answers under ${secondary},`));
+    });
+  }
+
   it('does not take a slow module for one on USB', async () => {
     const module = line.add(1);
     module.execute(command(9, 75, 0, 120));

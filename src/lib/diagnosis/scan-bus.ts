@@ -37,13 +37,16 @@ const USUAL_ADDRESSES = Array.from({ length: 32 }, (_, index) => index + 1);
 const MOST_ADDRESSES = 2048;
 /** After each silent address, which leaves other traffic four fifths of the line. */
 const REST_TIMEOUTS = 4;
+/** Every serial framing has these, and none is the host's. */
+const SPARE_ADDRESSES = [1, 3, 4];
 const VERSION = command(Control.version, VersionType.binary);
 const ADDRESS = command(Op.GGP, GP.serialAddress, Bank.settings);
 
 /** Finds the modules on a bus with reads alone. The bus may be in use meanwhile. */
 export async function scanBus(bus: Bus, options: ScanOptions = {}): Promise<Scan> {
   const { replyId = DEFAULT_HOST_ADDRESS, owner = new Lifetime() } = options;
-  const modules: FoundModule[] = [];
+  const found = new Map<number, FoundModule>();
+  const warnings: string[] = [];
   const identify = async (target: Target): Promise<FoundModule> => ({
     ...target,
     ...(await readVersion(new Reader(bus, target, owner))),
@@ -53,15 +56,22 @@ export async function scanBus(bus: Bus, options: ScanOptions = {}): Promise<Scan
     const framesBefore = bus.counters.frames;
     const outcome = await knock(bus, target, owner);
     if (outcome.kind === 'present') {
-      modules.push(await identify({ ...target, replyId: outcome.replyId }));
-    } else if (outcome.kind === 'answeredAs' && (await isRepeated(bus, target, outcome, owner))) {
+      found.set(target.address, await identify({ ...target, replyId: outcome.replyId }));
+    } else if (outcome.kind === 'answeredAs' && (await answersAs(bus, target, outcome, owner))) {
       const module = await identify({ ...target, address: outcome.address });
-      return { modules: [module], ignoresAddress: true, warnings: [] };
+      if (await answersAnyAddress(bus, target, outcome, owner)) {
+        return { modules: [module], ignoresAddress: true, warnings: [] };
+      }
+      found.set(module.address, module);
+      warnings.push(
+        `Module ${module.address} also answers under ${target.address}, which must be its serialSecondaryAddress. Give its axis the address ${module.address}.`,
+      );
     } else if (bus.counters.frames > framesBefore + 1) {
       await rest(bus, owner);
     }
   }
-  return { modules, ignoresAddress: false, warnings: addressClashes(modules) };
+  const modules = [...found.values()].sort((a, b) => a.address - b.address);
+  return { modules, ignoresAddress: false, warnings: [...warnings, ...addressClashes(modules)] };
 }
 
 function targetsOf(bus: Bus, given: readonly number[] | undefined, replyId: number): Target[] {
@@ -116,7 +126,7 @@ async function knock(bus: Bus, target: Target, owner: Lifetime): Promise<Outcome
 }
 
 /** One reply under another address may be a late one. */
-async function isRepeated(
+async function answersAs(
   bus: Bus,
   target: Target,
   { address }: { address: number },
@@ -124,6 +134,17 @@ async function isRepeated(
 ): Promise<boolean> {
   const again = await knock(bus, target, owner);
   return again.kind === 'answeredAs' && again.address === address;
+}
+
+/** A module has one secondary address at most, so only one on USB answers under a third. */
+async function answersAnyAddress(
+  bus: Bus,
+  target: Target,
+  own: { address: number },
+  owner: Lifetime,
+): Promise<boolean> {
+  const address = SPARE_ADDRESSES.find((it) => it !== target.address && it !== own.address);
+  return address !== undefined && answersAs(bus, { ...target, address }, own, owner);
 }
 
 function rest({ clock, timeoutMs }: Bus, owner: Lifetime): Promise<void> {
