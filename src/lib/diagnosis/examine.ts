@@ -24,6 +24,7 @@ export interface Examination {
 
 const TIMED_READS = 20;
 const DOWNLOAD_MODE = 4;
+const StatusType = { withMemoryPointer: 0, withProgramCounter: 1 } as const;
 
 /** Reads what a bug report needs. Undefined in download mode, where reads would be stored. */
 export async function examine(
@@ -32,8 +33,7 @@ export async function examine(
   { readErrorFlags = false }: ExamineOptions = {},
 ): Promise<Examination | undefined> {
   const reader = new Reader(bus, module);
-  const programStatus = (await reader.value(command(Control.programStatus))) ?? 0;
-  if (programStatus >>> 24 === DOWNLOAD_MODE) return undefined;
+  if (await isInDownloadMode(reader)) return undefined;
 
   const replyTimesMs = [];
   for (let count = 0; count < TIMED_READS; count++) {
@@ -60,6 +60,16 @@ export async function examine(
     readings.push({ parameter, value });
   }
   return { replyTimesMs: replyTimesMs.sort((a, b) => a - b), findings, readings };
+}
+
+/** Newer manuals put the mode in the top byte. Old ones give it alone, whatever the type. */
+async function isInDownloadMode(reader: Reader): Promise<boolean> {
+  const status = (type: number): Promise<number | undefined> =>
+    reader.value(command(Control.programStatus, type));
+  const first = (await status(StatusType.withMemoryPointer)) ?? 0;
+  if (first !== DOWNLOAD_MODE) return first >>> 24 === DOWNLOAD_MODE;
+  // In the newer layout, 4 is a stopped module whose last download ended at that address.
+  return ((await status(StatusType.withProgramCounter)) ?? first) === DOWNLOAD_MODE;
 }
 
 /** A reply in a form that we do not know looks like silence. */
