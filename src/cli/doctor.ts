@@ -4,8 +4,12 @@ import { systemClock } from '../lib/clock';
 import { examine, type ExamineOptions } from '../lib/diagnosis/examine';
 import { describeExamination, describeModule } from '../lib/diagnosis/report';
 import { scanBus, type ScanOptions } from '../lib/diagnosis/scan-bus';
-import { messageOf } from '../lib/errors';
+import { hasCode, messageOf } from '../lib/errors';
+import { command } from '../lib/protocol/command';
+import { DEFAULT_HOST_ADDRESS } from '../lib/protocol/frames';
+import { Op } from '../lib/protocol/instructions';
 import { createLink, type LinkOptions } from '../lib/transport/create-link';
+import type { Link } from '../lib/transport/link';
 import { listSerialPorts } from '../lib/transport/list-serial-ports';
 import { Exit, UsageError, wholeNumber } from './usage';
 
@@ -49,6 +53,7 @@ const CONNECTION_OPTIONS: Record<string, readonly (keyof Values)[]> = {
   socketcan: ['interface'],
   slcan: ['path', 'baud-rate', 'bit-rate'],
 };
+const REQUIRED_OPTIONS: readonly (keyof Values)[] = ['path', 'host', 'port'];
 const LAST_ID = 2047;
 const LONGEST_TIMEOUT_MS = 60_000;
 
@@ -61,7 +66,7 @@ export async function doctor(args: string[]): Promise<number> {
     readErrorFlags: values['error-flags'],
   };
   const bus = new Bus({
-    link: createLink(linkOptions(values), systemClock),
+    link: linkFor(values, options),
     clock: systemClock,
     timeoutMs: optionalNumber('timeout', values.timeout, 1, LONGEST_TIMEOUT_MS),
   });
@@ -117,7 +122,22 @@ async function printPorts(): Promise<never> {
   throw new UsageError('Name a connection');
 }
 
-/** `createLink` checks the values; this checks only that the options belong together. */
+/** Nothing is opened yet, so whatever the link refuses is a mistake in the call. */
+function linkFor(values: Values, options: ScanOptions): Link {
+  const { addresses = [], replyId = DEFAULT_HOST_ADDRESS } = options;
+  try {
+    const link = createLink(linkOptions(values), systemClock);
+    for (const address of addresses) {
+      const refusal = link.refusal({ address, replyId }, command(Op.GGP));
+      if (refusal) throw refusal;
+    }
+    return link;
+  } catch (error) {
+    throw hasCode(error, 'TMCL_INVALID_CONFIG') ? new UsageError(error.message) : error;
+  }
+}
+
+/** `createLink` checks the values; this checks that the options are complete and belong together. */
 function linkOptions(values: Values): LinkOptions {
   const implied = values.host ? 'tcp' : values.interface ? 'socketcan' : 'serial';
   const { transport = implied, path, protocol, host } = values;
@@ -126,6 +146,9 @@ function linkOptions(values: Values): LinkOptions {
     .flat()
     .find((option) => own && values[option] !== undefined && !own.includes(option));
   if (stray) throw new UsageError(`--${stray} does not go with the transport ${transport}`);
+  const missing =
+    own && REQUIRED_OPTIONS.find((option) => own.includes(option) && values[option] === undefined);
+  if (missing) throw new UsageError(`The transport ${transport} needs --${missing}`);
   return {
     ...{ transport, path, protocol, host, interface: values.interface },
     port: optionalNumber('port', values.port),

@@ -103,6 +103,20 @@ describe('tmcl doctor', () => {
     assert.match(text, /No module answered\. Check power/);
   });
 
+  for (const [call, text] of Object.entries({
+    '--host 127.0.0.1': /tcp needs --port/,
+    '--transport tcp --port 1': /tcp needs --host/,
+    '--address 1': /serial needs --path/,
+    '--transport usb': /transport must be serial, tcp/,
+    '--host 127.0.0.1 --port 65536': /port must be .* to 65535/,
+  })) {
+    it(`takes ${call} for a wrong call`, () =>
+      assert.rejects(doctor(call.split(' ')), (e) => isUsageError(e) && text.test(e.message)));
+  }
+
+  it('takes an address that the link cannot carry for a wrong call', () =>
+    assert.rejects(run('--address', '256'), (e) => isUsageError(e) && /at 255/.test(e.message)));
+
   for (const args of [
     ['--address', '5-1'],
     ['--address', '1-99999999999'],
