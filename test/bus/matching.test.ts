@@ -87,6 +87,16 @@ describe('the fence', () => {
     assert.deepEqual(rig.sent, ['GGP 1, 2', 'MST 0', '136 1, 0, 0', 'GGP 1, 2']);
   });
 
+  it('comes after an answer that may have been a duplicate, however long ago', async () => {
+    const rig = await busRig();
+    rig.line.inject('duplicateReply');
+    await rig.run(rig.read(1));
+    rig.line.inject('delayReply', { ms: 200 });
+    await rig.run(rig.read(1));
+    await rig.clock.advance(150);
+    assert.equal(await rig.run(rig.read(2)), 1002);
+  });
+
   it('finds a duplicate that is read only after the event loop has stalled', async () => {
     const rig = await busRig();
     rig.line.inject('duplicateReply');

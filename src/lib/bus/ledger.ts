@@ -175,8 +175,9 @@ export class Ledger {
     return previous && sentAtMs - previous.atMs <= this.duplicateWindowMs ? previous : undefined;
   }
 
+  /** The real reply behind a duplicate can be any time late, so an unproven answer does not age. */
   private recentLike(command: Command, sentAtMs: number): Answer | undefined {
-    const previous = this.recent(sentAtMs);
+    const previous = this.previous?.unproven ? this.previous : this.recent(sentAtMs);
     return previous && this.tag(previous.command) === this.tag(command) ? previous : undefined;
   }
 
