@@ -140,12 +140,14 @@ describe('the editor', () => {
 
   it('finds the modules on a bus, and edits start-up settings by keyboard', async () => {
     const settings = [{ parameter: 'softStop', value: 1 }];
-    await show(flow(BUS, { ...AXIS, address: 5, settings }, node('move')));
+    const atHostAddress = { ...AXIS, id: 'other', address: 2 };
+    await show(flow(BUS, { ...AXIS, address: 5, settings }, atHostAddress, node('move')));
     await editor.edit('axis');
     await editor.fill({ address: '9' });
     await editor.dialog.getByRole('button', { name: 'Find modules' }).click();
     await editor.dialog.getByRole('button', { name: /^5: TMCM-1140/ }).click();
     assert.equal(await editor.field('address').inputValue(), '5');
+    await editor.dialog.getByText('Module 2 has the address that replies go to').waitFor();
 
     await editor.dialog.getByText('More settings').click();
     await row('settings').locator('.red-ui-editableList-addButton').click();

@@ -11,6 +11,11 @@ interface FoundModule {
   readonly firmware?: string;
 }
 
+interface Scan {
+  readonly modules: FoundModule[];
+  readonly warnings: string[];
+}
+
 const OPTIONS = { icon: 'map-marker', default: '1', whole: true, min: 0, max: 2047 };
 
 /** A module's address, with a button that asks the deployed bus which modules answer. */
@@ -36,10 +41,11 @@ export const ADDRESS: Field = {
       const searched = bus;
       find.disabled = true;
       results.replaceChildren(icon('spinner fa-spin'), text('axis.scan.searching'));
-      const outcome = await scan(searched);
+      const { modules, warnings } = await scan(searched);
       find.disabled = false;
       if (searched !== bus) return;
-      results.replaceChildren(...(typeof outcome === 'string' ? [outcome] : outcome.map(offer)));
+      const notes = warnings.map((warning) => element('div', {}, warning));
+      results.replaceChildren(...modules.map(offer), ...notes);
     };
     find.onclick = () => void search();
 
@@ -54,15 +60,16 @@ export const ADDRESS: Field = {
   },
 };
 
-/** The modules on a bus, or in words why there are none. */
-async function scan(bus: string): Promise<FoundModule[] | string> {
+/** Where there are no modules, a warning says why. */
+async function scan(bus: string): Promise<Scan> {
+  const nothing = (why: string): Scan => ({ modules: [], warnings: [why] });
   try {
     const route = `buses/${encodeURIComponent(bus)}/scan`;
-    const { modules } = await callAdmin<{ modules: FoundModule[] }>('POST', route);
-    return modules.length > 0 ? modules : text('axis.scan.none');
+    const found = await callAdmin<Scan>('POST', route);
+    return found.modules.length > 0 ? found : nothing(text('axis.scan.none'));
   } catch (error) {
     if (!(error instanceof AdminError)) throw error;
-    return error.status === 404 ? text('axis.scan.deployFirst') : error.message;
+    return nothing(error.status === 404 ? text('axis.scan.deployFirst') : error.message);
   }
 }
 
