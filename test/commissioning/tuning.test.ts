@@ -161,7 +161,7 @@ describe('stallGuard2 tuning', () => {
   });
 
   const REFUSALS = [
-    [{ to: 51 }, /above the axis's maxPosition/],
+    [{ to: 51 }, /above .* the axis's maxPosition/],
     [{ to: 10 }, /needs 1[34].* mm between its ends, not 10/],
     [{ velocity: 1 }, /too slowly.* 1.6 mm\/s or more/],
     [{ velocity: 50 }, /above the axis's maxVelocity/],

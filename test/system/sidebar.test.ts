@@ -32,7 +32,8 @@ describe('the sidebar', () => {
       travelPerRev: 360,
     };
     // Without stopOnClose, nothing but the sidebar's own guards stops the motor.
-    await red.deploy(flow(BUS, { ...AXIS, stopOnClose: false, minPosition: -500 }, other, MOVE));
+    const main = { ...AXIS, stopOnClose: false, minPosition: -500 };
+    await red.deploy(flow(BUS, main, other, { ...AXIS, id: 'unused', address: 4 }, MOVE));
     editor = await openEditor(red);
     await shows('standstill');
   });
@@ -62,7 +63,7 @@ describe('the sidebar', () => {
     await axis.machine('it has made one turn', ({ turns }) => turns === 1);
     await move.getByLabel('Position').fill('-600');
     await button('Go').click();
-    await shows("below the axis's minPosition");
+    await shows("the axis's minPosition");
     await move.getByLabel('Position').fill('');
     await button('Go').click();
     await shows('Position: Enter a value.');
@@ -239,6 +240,11 @@ describe('the sidebar', () => {
     await shows(/^deg$/);
     await axes.selectOption('axis');
     await shows('simulator, address 1');
+  });
+
+  it('tells axes of one name apart by the flows that use them', async () => {
+    const options = editor.page.locator('.tmcl-header option');
+    assert.deepEqual(await options.allTextContents(), ['slide (Test)', MARKUP, 'slide (unused)']);
   });
 
   it('asks for nothing while it is out of sight', async () => {

@@ -123,7 +123,10 @@ export class Feedback {
     } catch (error) {
       remark = [messageOf(error), 'error'];
     }
-    if (attempt === this.attempts) this.say(...(remark ?? ['']));
+    if (attempt !== this.attempts) return;
+    this.say(...(remark ?? ['']));
+    // In a low sidebar, a refusal would go unseen.
+    if (remark?.[1] === 'error') this.root.scrollIntoView({ block: 'nearest' });
   }
 
   /** For an event handler. */

@@ -56,7 +56,12 @@ export class Header {
 
   listAxes(axes: readonly AxisEntry[], chosen: string | undefined): void {
     this.root.hidden = axes.length === 0;
-    const options = axes.map((axis) => new Option(nameOf(axis), axis.id));
+    const names = axes.map(nameOf);
+    const options = axes.map((axis) => {
+      const name = nameOf(axis);
+      const isShared = names.indexOf(name) !== names.lastIndexOf(name);
+      return new Option(isShared ? `${name} (${flowsOf(axis)})` : name, axis.id);
+    });
     const listed = (list: Iterable<HTMLOptionElement>): string =>
       JSON.stringify(Array.from(list, ({ value, text }) => [value, text]));
     // A list that is replaced closes under the user's hand.
@@ -91,4 +96,16 @@ export class Header {
 function nameOf({ id, name }: AxisEntry): string {
   const node = name === id ? RED.nodes.node(id) : undefined;
   return node ? RED.utils.getNodeLabel(node as NodeInstance, id) : name;
+}
+
+/** The tabs that use an axis tell it from another of the same name. */
+function flowsOf({ id }: AxisEntry): string {
+  const { users = [] } = (RED.nodes.node(id) ?? {}) as { users?: { z?: string }[] };
+  const labels: string[] = [];
+  RED.nodes.eachWorkspace((workspace) => {
+    const tab = workspace as { id: string; label: string };
+    if (users.some(({ z }) => z === tab.id)) labels.push(tab.label);
+    return true;
+  });
+  return labels.join(', ') || id;
 }

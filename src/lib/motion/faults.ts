@@ -11,7 +11,7 @@ const DRIVER_BITS = [
   { mask: 64, shutdown: false, text: 'coil B may be open' },
 ];
 
-export function describeDriverStatus(flags: number): string[] {
+function describeDriverStatus(flags: number): string[] {
   return DRIVER_BITS.filter(({ mask }) => flags & mask).map(({ text }) => text);
 }
 

@@ -35,7 +35,7 @@ export class Limits {
       : position;
     if (Math.abs(fewestSteps) > -INT32_MIN) {
       throw outOfRange(
-        `${position} ${unit} is beyond the module's 32-bit position counter. Is it an inject node's timestamp?`,
+        `A timestamp from an inject node? ${position} ${unit} is beyond the module's 32-bit position counter.`,
       );
     }
     if (isAbsolute) this.checkSoftLimits(position, 0);
@@ -86,10 +86,14 @@ export class Limits {
     const { minPosition = -Infinity, maxPosition = Infinity, unit } = this.config;
     const asked = `${tidy(position, 10)} ${unit}`;
     if (position < minPosition - tolerance) {
-      throw outOfRange(`${asked} is below the axis's minPosition of ${minPosition} ${unit}.`);
+      throw outOfRange(
+        `${asked} is below the lowest position, the axis's minPosition of ${minPosition} ${unit}.`,
+      );
     }
     if (position > maxPosition + tolerance) {
-      throw outOfRange(`${asked} is above the axis's maxPosition of ${maxPosition} ${unit}.`);
+      throw outOfRange(
+        `${asked} is above the highest position, the axis's maxPosition of ${maxPosition} ${unit}.`,
+      );
     }
   }
 }

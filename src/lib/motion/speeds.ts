@@ -62,7 +62,7 @@ export class Speeds {
     const unit = this.scale.velocityUnit;
     if (velocity > maxVelocity) {
       throw outOfRange(
-        `${velocity} ${unit} is above the axis's maxVelocity of ${maxVelocity} ${unit}.`,
+        `${velocity} ${unit} is above the axis's top velocity (maxVelocity) of ${maxVelocity} ${unit}.`,
       );
     }
   }
@@ -75,7 +75,7 @@ export class Speeds {
     const raw = Math.round(speed / speedStep);
     if (raw >= 1 && raw <= max) return Math.max(1, Math.min(raw, this.fastest));
     throw outOfRange(
-      `${this.motor.where} can run at ${short(speedStep)} to ${short(max * speedStep)} ${unit}, not at ${speed} ${unit}.${this.hint(raw < 1 ? 'a lower maxVelocity' : 'maxVelocity')}`,
+      `${this.motor.where} can run at ${short(speedStep)} to ${short(max * speedStep)} ${unit}, not at ${speed} ${unit}.${this.hint(raw < 1 ? 'lower' : 'higher')}`,
     );
   }
 
@@ -162,16 +162,20 @@ export class Speeds {
     const hint =
       turning && this.choosesDivisors
         ? ' Stop the motor first.'
-        : this.hint(tooLow ? 'a lower maxVelocity or fewer microsteps' : 'a higher maxVelocity');
+        : tooLow
+          ? this.hint('lower', ' or fewer microsteps')
+          : this.hint('higher');
     return outOfRange(
       `${this.motor.where} can accelerate at ${range}, not at ${wanted} ${unit}.${hint}`,
     );
   }
 
-  private hint(remedy: string): string {
+  private hint(way: 'lower' | 'higher', alternative = ''): string {
     const applies =
       this.motor.module.model.speeds === 'divisors' && this.config.speedUnit !== 'internal';
-    return applies ? ` Give the axis ${remedy} to shift that range.` : '';
+    return applies
+      ? ` To shift that range, give the axis node a ${way} top velocity (maxVelocity)${alternative}.`
+      : '';
   }
 
   private tableRange(name: string): Range {

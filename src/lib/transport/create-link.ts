@@ -28,7 +28,7 @@ export type LinkOptions =
   | { readonly transport: 'socketcan'; readonly interface?: string }
   | ({ readonly transport: 'slcan'; readonly bitRate?: number } & PortOptions);
 
-export const LINK_DEFAULTS = {
+const LINK_DEFAULTS = {
   protocol: 'binary',
   baudRate: 9600,
   slcanBaudRate: 115_200,

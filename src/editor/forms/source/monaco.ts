@@ -16,6 +16,7 @@ declare const monaco: {
 
 interface MonacoEditor extends CodeEditor {
   getModel(): object;
+  updateOptions(options: object): void;
   dispose(): void;
 }
 
@@ -37,6 +38,8 @@ export const adaptMonaco: Adapter = (codeEditor) => {
   const editor = codeEditor as MonacoEditor;
   const model = editor.getModel();
   monaco.editor.setModelLanguage(model, LANGUAGE);
+  // A form is narrow, and a program short.
+  editor.updateOptions({ minimap: { enabled: false } });
   return {
     mark(diagnostics) {
       const markers = diagnostics.map(({ severity, message, line, column, length }) => ({

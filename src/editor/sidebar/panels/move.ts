@@ -46,7 +46,11 @@ export const move: Panel = {
       return control;
     };
 
+    const forgetFeedback = (): void => feedback.say('');
+    for (const { input } of [step, speed, target]) input.addEventListener('input', forgetFeedback);
+
     return {
+      show: forgetFeedback,
       content: [
         forWriters(
           session,

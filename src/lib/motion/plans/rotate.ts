@@ -21,7 +21,7 @@ export interface RotateRequest {
 /** For a module whose ramp is not known. */
 const BLIND_RAMP_MS = 20_000;
 
-export function rawVelocity({ scale, speeds }: AxisParts, velocity: number): number {
+function rawVelocity({ scale, speeds }: AxisParts, velocity: number): number {
   return velocity === 0 ? 0 : Math.sign(velocity) * scale.sign * speeds.raw(Math.abs(velocity));
 }
 
