@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { bareRig } from '../faults/support/rig';
+import { readyWorkshop } from '../support/workshop';
 
 const TARGET = { address: 1, replyId: 2 };
 const MOVE_BY = command(Op.MVP, 1, 0, 500);
@@ -58,6 +59,16 @@ for (const framing of ['binary', 'can', 'ascii']) {
     });
   });
 }
+
+describe("a stranger's reply in place of the module's", () => {
+  it('is a time-out and no wrong address, if the address has worked', async () => {
+    const { host, axis, wire, fails } = await readyWorkshop();
+    // From module 9: GAP has succeeded with 0.
+    wire.answer = () => Buffer.from('020964060000000075', 'hex');
+    const reading = host.bus.request(axis.config, command(Op.GAP, 1), { retries: 0 });
+    await fails(reading, 'TMCL_TIMEOUT');
+  });
+});
 
 describe('the fence', () => {
   it('comes between a time-out and the next try', async () => {

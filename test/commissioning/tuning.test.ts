@@ -164,7 +164,7 @@ describe('stallGuard2 tuning', () => {
     [{ to: 51 }, /above .* the axis's maxPosition/],
     [{ to: 10 }, /needs 1[34].* mm between its ends, not 10/],
     [{ velocity: 1 }, /too slowly.* 1.6 mm\/s or more/],
-    [{ velocity: 50 }, /above the axis's maxVelocity/],
+    [{ velocity: 50 }, /above .* the axis's maxVelocity/],
     [{ velocity: 0 }, /must be above 0/],
   ];
   it('refuses a course that is out of bounds, too short or too slow, and writes nothing', async () => {

@@ -25,7 +25,8 @@ export class Presence {
   /** Frames in a row without an answer. */
   strikes = 0;
   /** The other address under which every one of those frames was answered, if there is one. */
-  answeredAs: number | undefined;
+  private stranger: number | undefined;
+  private hasAnswered = false;
   private probeGranted = false;
   private probeDelayMs = FIRST_PROBE_MS;
   private probeTimer: Timer | undefined;
@@ -34,6 +35,11 @@ export class Presence {
 
   get isExhausted(): boolean {
     return this.strikes >= Math.max(FEWEST_STRIKES, this.context.retries + 1);
+  }
+
+  /** One stray reply is no reason to doubt an address that has worked. */
+  get answeredAs(): number | undefined {
+    return !this.hasAnswered || this.isExhausted ? this.stranger : undefined;
   }
 
   get maySend(): boolean {
@@ -45,8 +51,8 @@ export class Presence {
   }
 
   strike(answeredAs: number | undefined): void {
-    const consistent = this.strikes === 0 || answeredAs === this.answeredAs;
-    this.answeredAs = consistent ? answeredAs : undefined;
+    const consistent = this.strikes === 0 || answeredAs === this.stranger;
+    this.stranger = consistent ? answeredAs : undefined;
     this.strikes++;
   }
 
@@ -72,7 +78,8 @@ export class Presence {
 
   reset(state: 'unknown' | 'online'): void {
     this.strikes = 0;
-    this.answeredAs = undefined;
+    this.stranger = undefined;
+    this.hasAnswered ||= state === 'online';
     this.probeDelayMs = FIRST_PROBE_MS;
     this.probeTimer?.cancel();
     this.become(state);

@@ -62,7 +62,7 @@ export class Speeds {
     const unit = this.scale.velocityUnit;
     if (velocity > maxVelocity) {
       throw outOfRange(
-        `${velocity} ${unit} is above the axis's top velocity (maxVelocity) of ${maxVelocity} ${unit}.`,
+        `${velocity} ${unit} is above the top velocity, the axis's maxVelocity of ${maxVelocity} ${unit}.`,
       );
     }
   }
