@@ -217,4 +217,16 @@ describe('the test of a threshold', () => {
     const rig = await tuner();
     assert.throws(() => rig.check(64), { code: 'TMCL_OUT_OF_RANGE' });
   });
+
+  it('stays within the soft limits when it takes over from a sharper ramp', async () => {
+    const rig = await tuner({ acceleration: 40, maxPosition: 50, settings: [] });
+    await rig.run(rig.axis.rotate(40, { acceleration: 400 }));
+    while (rig.millimetres() < 42) await rig.clock.advance(5);
+    const tuned = rig.tune();
+    for (let step = 0; step < 200; step++) {
+      await rig.clock.advance(10);
+      assert.ok(rig.millimetres() <= 50, `${rig.millimetres()} mm`);
+    }
+    await rig.run(tuned);
+  });
 });

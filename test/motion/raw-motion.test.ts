@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setParameter } from '../../src/lib/parameters/access';
 import { parseCommand } from '../../src/lib/language/parse-command';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { stopAxes } from '../../src/lib/motion/stop';
@@ -60,4 +61,18 @@ describe('motion from a raw command', () => {
       assert.equal(shop.state(3).moving, false);
     });
   }
+
+  it('gives way to a queued move if it only writes to a rotation', async () => {
+    const { axis, run } = await after('ROR 0, 10');
+    await run(sendCommand(axis, parseCommand('SAP 1, 0, 0')));
+    assert.equal((await run(axis.move(500, { whenBusy: 'queue' }))).outcome, 'done');
+  });
+
+  it('does not get round a soft limit by way of the parameter node', async () => {
+    const { axis, run, fails, writes } = await readyWorkshop({ maxPosition: 1000 });
+    await fails(setParameter(axis, { parameter: 'targetVelocity' }, 100), 'TMCL_OUT_OF_RANGE');
+    await fails(setParameter(axis, { parameter: 'rampMode' }, 2), 'TMCL_OUT_OF_RANGE');
+    await run(setParameter(axis, { parameter: 'targetVelocity' }, -100));
+    assert.deepEqual(writes(), ['SAP 2, 0, -100']);
+  });
 });

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { downloadProgram } from '../../src/lib/program/download';
 import { assertNear, MM, readyWorkshop, workshop } from '../support/workshop';
 
 const further = (values) =>
@@ -167,5 +168,17 @@ describe('the start-up of an axis', () => {
     assert.match(next.setUpError.message, /is turning/);
     await wait(2000);
     assert.deepEqual([next.isReady, next.setUpError], [true, undefined]);
+  });
+
+  it('does not take a pause of a stored program for that', async () => {
+    const { axis, host, run, wait, gap } = await readyWorkshop();
+    const shuttle = 'Loop: MVP REL, 0, 20000\nWAIT POS, 0, 0\nWAIT TICKS, 0, 100\nJA Loop';
+    await run(downloadProgram(axis, shuttle, { run: true }));
+    await wait(200);
+    const second = host.axis({ microsteps: 16 });
+    second.connect();
+    await wait(5000);
+    assert.match(second.setUpError.message, /is turning/);
+    assert.equal(gap(140), 8);
   });
 });

@@ -105,4 +105,36 @@ describe('a motion that takes over from another', () => {
     await run(sendCommand(axis, parseCommand('ROR 0, 1000')));
     assert.ok(!sent.some((it) => it.startsWith('SAP 153')));
   });
+
+  it('fails if the motor stalls while it brakes on the old ramp', async () => {
+    const settings = [{ parameter: 'stopOnStallVelocity', value: 100 }];
+    const rig = await slide({ acceleration: 40, maxPosition: 50, settings });
+    await rig.run(rig.axis.rotate(40, { acceleration: 200 }));
+    while (rig.mm() < 30) await rig.clock.advance(5);
+    const back = ending(rig.axis.move(10));
+    while (!rig.sent.includes('MST 0')) await rig.clock.advance(5);
+    await rig.clock.advance(15);
+    rig.module.control({ blocked: true });
+    await rig.clock.advance(30);
+    rig.module.control({ blocked: false });
+    assert.equal(await rig.run(back), 'TMCL_STALLED');
+  });
+
+  it('adds to the moves that came with it during a reference', async () => {
+    const { axis, run, clock, mm } = await slide();
+    void axis.reference({ method: 'set' });
+    await clock.advance(30);
+    const byOne = () => axis.move(1, { mode: 'relative' });
+    await run(Promise.all([axis.move(50), byOne(), byOne()]));
+    assertNear(mm(), 52, 0.001);
+  });
+
+  it('keeps its ramp while a second axis on its motor is set up', async () => {
+    const { axis, host, run, clock, module } = await slide();
+    void axis.move(100, { velocity: 10 });
+    await clock.advance(1000);
+    await run(host.axis(FAST).ready());
+    await clock.advance(500);
+    assertNear(axis.scale.toVelocity(module.state().velocity), 10, 0.1);
+  });
 });

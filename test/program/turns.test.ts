@@ -99,4 +99,23 @@ describe('the start of a program', () => {
       });
     }
   }
+
+  it('does not follow the closing of its axis', async () => {
+    const shop = await programmed();
+    shop.host.axis({ motor: 0 });
+    const started = sendCommand(shop.axis, parseCommand('129 1, 0, 0')).catch(({ code }) => code);
+    await shop.wait(0);
+    await shop.run(shop.axis.close());
+    assert.deepEqual([await shop.run(started), starts(shop)], ['TMCL_CANCELLED', 0]);
+  });
+
+  it('counts from the moment that it is sent, for a stop that asks whether one runs', async () => {
+    const shop = await programmed();
+    const seen = [];
+    shop.host.bus.traffic.on(({ command }) => {
+      if (command?.opcode === 129) seen.push(shop.axis.module.programMayRun);
+    });
+    await shop.run(runProgram(shop.axis));
+    assert.deepEqual(seen, [true]);
+  });
 });

@@ -187,7 +187,7 @@ export class Axis implements AxisParts {
 
   /** A command that can move this motor, sent as written: no unit and no limit applies. */
   sendMotion(raw: Command, options: MotionOptions): Promise<Outcome> {
-    const state = stateOfRaw(raw);
+    const state = stateOfRaw(raw, this.state);
     const plan = (): Promise<Plan> => Promise.resolve(planRaw(this, raw));
     return this.run(options, { state, plan, isOpenEnded: state === 'referencing' });
   }

@@ -99,12 +99,16 @@ export class Dispatcher {
 
   private async admitArrivals(): Promise<void> {
     const survey = await this.newSurvey();
-    const counterMayChange = this.current?.spec.state === 'referencing';
+    const reference = this.current?.spec.state === 'referencing' ? this.current : undefined;
     for (const motion of this.arrivals.all()) {
-      if (!motion.hasEnded) await this.admit(motion, survey);
+      if (!(await this.passes(motion, survey))) continue;
+      // It may give every position another meaning, so what is left is planned anew without it.
+      if (reference && motion.spec.whenBusy === 'replace') {
+        this.displace(reference);
+        return;
+      }
+      this.admit(motion);
     }
-    // A reference may give every position another meaning, so these plans were only checks.
-    if (counterMayChange) for (const motion of this.waiting.all()) motion.plan = undefined;
     // Before those that have come meanwhile, or a steady stream of them would hold everything up.
     await this.launchNext();
   }
@@ -115,7 +119,9 @@ export class Dispatcher {
     return new Survey(this.drive);
   }
 
-  private async admit(motion: Motion, survey: Survey): Promise<void> {
+  /** Checks and plans a request, and ends one that is bad. */
+  private async passes(motion: Motion, survey: Survey): Promise<boolean> {
+    if (!this.arrivals.has(motion)) return false;
     try {
       await motion.spec.check(survey);
       if (motion.spec.whenBusy === 'queue') this.requireEndInSight();
@@ -126,8 +132,18 @@ export class Dispatcher {
       this.end(motion, toError(error));
       // Left to find it out one by one, they would pile up behind their time-outs.
       if (wasAwaited && station.presence.state === 'offline') this.endPending(station.silence());
-      return;
     }
+    return !motion.hasEnded;
+  }
+
+  /** A search is not a motion that the next command simply takes over. */
+  private displace(reference: Motion): void {
+    if (reference.hasEnded) return;
+    this.end(reference, interrupted('replaced'));
+    this.drive.brake.apply().standstill.catch((error: unknown) => this.endPending(toError(error)));
+  }
+
+  private admit(motion: Motion): void {
     if (!this.arrivals.delete(motion)) return;
     if (motion.spec.whenBusy === 'replace') {
       for (const earlier of this.waiting.all()) this.end(earlier, interrupted('replaced'));
@@ -147,14 +163,6 @@ export class Dispatcher {
   }
 
   private async launch(motion: Motion): Promise<void> {
-    if (this.current?.spec.state === 'referencing') {
-      // A search is not a motion that the next command simply takes over.
-      this.end(this.current, interrupted('replaced'));
-      this.drive.brake
-        .apply()
-        .standstill.catch((error: unknown) => this.endPending(toError(error)));
-      return;
-    }
     try {
       if (!motion.plan) {
         const survey = await this.newSurvey();

@@ -85,6 +85,11 @@ export class Motor {
     return this.dispatcher.current !== undefined || this.drive.brake.isBraking;
   }
 
+  /** A motion runs on the ramp in force, or brakes on one that it has borrowed. */
+  get needsItsRamp(): boolean {
+    return this.dispatcher.current !== undefined || (this.isBusy && this.drive.settings.hasLoans);
+  }
+
   /** It is busy, or a motion is about to start. */
   get hasWork(): boolean {
     return this.isBusy || this.dispatcher.pending > 0;
@@ -160,9 +165,11 @@ export class Motor {
     const { drive } = this;
     if (drive.onWantedStall?.(reason)) return;
     drive.loseReference();
-    // A motion that is only bringing the motor to rest, as a reference does first, is not harmed.
-    const harmed = this.dispatcher.current?.holdsMotor && drive.tracker.expectation.kind !== 'stop';
-    if (harmed) this.fail(stallFault(drive.where, reason));
+    // A reference that is only bringing the motor to rest, as it does first, is not harmed.
+    const { current } = this.dispatcher;
+    const isHarmless =
+      current?.spec.state === 'referencing' && drive.tracker.expectation.kind === 'stop';
+    if (current?.holdsMotor && !isHarmless) this.fail(stallFault(drive.where, reason));
     if (!this.stalled.hasListeners) return;
     const position = drive.readPosition().catch(() => drive.tracker.last?.position ?? 0);
     this.stalled.emit({ reason, position });

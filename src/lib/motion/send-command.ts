@@ -43,6 +43,7 @@ export async function sendCommand(
   const { stopCount = axis.stopCount } = options;
   return module.commandOrder.inTurn(command, async (wasStopped) => {
     const refuseIfStopped = (): void => {
+      axis.life.throwIfEnded();
       if (wasStopped() || stopCount !== axis.stopCount) throw cancelled(axis, command, 'stopped');
     };
     if (named && startsMotion(command)) {
@@ -55,6 +56,8 @@ export async function sendCommand(
       await prepareToMove(axis);
       refuseIfStopped();
       if (startsMotion(command)) axis.motor.adoptStray(command);
+      // Now and not with the reply, or a stop in between would leave the program out.
+      else module.programMayRun = true;
     } else {
       await readyIfPossible(axis);
     }

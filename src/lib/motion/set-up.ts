@@ -60,9 +60,12 @@ export class SetUp {
 
   /** A failure is in `error`, and fails the next call. */
   private tryUnasked(): void {
-    const { station, bus, clock } = this.axis.motor.drive.module;
+    const { module } = this.axis.motor.drive;
+    const { station, bus, clock } = module;
     this.ready().catch((error: unknown) => {
-      if (this.life.reason || !(wasLost(error) || error instanceof StillTurning)) return;
+      // A pause in a program is no standstill: its next move would be in other steps than its last.
+      const willPass = error instanceof StillTurning ? !module.programMayRun : wasLost(error);
+      if (this.life.reason || !willPass) return;
       if (station.presence.state === 'offline' || bus.connection.use()) return;
       this.retry?.cancel();
       this.retry = clock.after(AGAIN_AFTER_MS, () => this.tryUnasked());

@@ -49,8 +49,10 @@ export class StartUp {
       ...config.settings.map((it) => this.resolve(it, named)),
     ]);
     const isScale = ({ number }: Write): boolean => SCALE_PARAMETERS.includes(number);
+    // Another axis may be moving this motor. Our moves bring their ramp along, so they can do without.
+    const leavesRamp = motor.needsItsRamp;
 
-    await settings.lend(new Map());
+    if (!leavesRamp) await settings.lend(new Map());
     const { restarts } = module;
     if (this.rescaling?.restarts !== restarts) {
       this.rescaling = { restarts, oldResolution: settings.current(AP.microstepResolution) };
@@ -62,7 +64,8 @@ export class StartUp {
       await this.alignEncoder(write);
       await settings.set(write.number, write.value);
     }
-    for (const [number, value] of this.usualRamp()) await this.writeScale({ number, value });
+    const ramp = this.usualRamp();
+    if (!leavesRamp) for (const [number, value] of ramp) await this.writeScale({ number, value });
   }
 
   private checkModel(): void {

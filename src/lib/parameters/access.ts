@@ -3,6 +3,7 @@ import { writeProblem } from '../models/parameter';
 import type { Axis } from '../motion/axis';
 import { requireReference } from '../motion/axis-parts';
 import { refuseHazard } from '../motion/hazards';
+import { outOfRange } from '../motion/limits';
 import { changeMicrostepResolution, setMicrostepResolution } from '../motion/microsteps';
 import { type CommandOptions, readyIfPossible, sendCommand } from '../motion/send-command';
 import { atStandstill, stillMoving } from '../motion/standstill';
@@ -10,7 +11,7 @@ import { SCALE_PARAMETERS } from '../motion/write-order';
 import { toInteger } from '../numbers';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
-import { AP, GP } from '../protocol/parameter-numbers';
+import { AP, GP, RampMode } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
 import {
   type Addressed,
@@ -223,8 +224,18 @@ async function writeAxisParameter(
   const write = commandFor('set', parameter, axis.config.motor, value);
   if (startsMotion(write)) requireReference(axis);
   if (number === AP.targetPosition) axis.limits.target(value);
+  if (runsPastLimit(axis, number, value)) {
+    throw outOfRange(
+      `${parameter.name} ${value} would turn the motor past the axis's soft limits. Use the rotate node, which ends at them.`,
+    );
+  }
   if (number === AP.targetVelocity && axis.config.maxVelocity !== undefined) {
     axis.speeds.precheck({ velocity: Math.abs(axis.scale.toVelocity(value)) || undefined });
   }
   await sendCommand(axis, write, options);
+}
+
+function runsPastLimit({ limits }: Axis, parameter: number, value: number): boolean {
+  if (parameter === AP.rampMode) return value === RampMode.velocity && limits.areSet;
+  return parameter === AP.targetVelocity && value !== 0 && limits.end(value) !== undefined;
 }

@@ -3,6 +3,7 @@ import type { Lifetime } from '../../lifetime';
 import type { Axis } from '../../motion/axis';
 import type { Drive } from '../../motion/drive';
 import type { Overrides } from '../../motion/motor-settings';
+import { changeRamp } from '../../motion/plans/change-ramp';
 import { STALL_ARMED_FROM } from '../../motion/plans/reference';
 import type { Run } from '../../motion/run';
 import type { Interruption } from '../../motion/verdict';
@@ -54,6 +55,7 @@ export async function runTrial<T>(
     const use = (settings: StallSettings): Promise<void> =>
       run.lend(new Map([...course.ramp, ...overridesOf(axis, settings)]));
     try {
+      await changeRamp(axis, run, course.ramp);
       result = await work({ run, course, use, shuttle: new Shuttle(run, course) });
     } finally {
       await comeToRest(motor.drive);

@@ -3,24 +3,24 @@ import { Op, SearchType } from '../../protocol/instructions';
 import { AP } from '../../protocol/parameter-numbers';
 import type { AxisParts } from '../axis-parts';
 import type { MotionSpec, Plan } from '../motion';
+import type { MotorState } from '../motor';
 import { type Run, TakenOver } from '../run';
 import { isStop, type Sample } from '../verdict';
 
 /** Velocity also reads 0 at the start and in a reversal, so rest has to last this long. */
 const REST_MS = 250;
 
-const ROTATIONS: readonly number[] = [Op.ROR, Op.ROL, Op.RORA, Op.ROLA];
-
-/** For a command that starts a motion. */
-export function stateOfRaw({ opcode, type }: Command): MotionSpec['state'] {
+/** Whatever may leave the motor turning without end counts as a rotation, so that it gives way. */
+export function stateOfRaw({ opcode, type }: Command, present: MotorState): MotionSpec['state'] {
   if (opcode === Op.RFS) return 'referencing';
-  const setsVelocity = opcode === Op.SAP && type === AP.targetVelocity;
-  return setsVelocity || ROTATIONS.includes(opcode) ? 'rotating' : 'moving';
+  if (opcode === Op.MVP || opcode === Op.MVPA) return 'moving';
+  const setsTarget = opcode === Op.SAP && type === AP.targetPosition;
+  return setsTarget && present !== 'rotating' ? 'moving' : 'rotating';
 }
 
 /** Sent as written, and followed only so that it can be stopped with its owner. */
 export function planRaw({ motor, speeds }: AxisParts, raw: Command): Plan {
-  const isSearch = stateOfRaw(raw) === 'referencing';
+  const isSearch = raw.opcode === Op.RFS;
   // A divisor that the last motion has borrowed cannot go back while the motor turns.
   const keepsDivisor = motor.isBusy && motor.drive.settings.isLent(AP.rampDivisor);
   const overrides = keepsDivisor ? speeds.ramp(undefined, speeds.fastest, true) : new Map();
@@ -74,7 +74,7 @@ async function awaitRest(run: Run, raw: Command): Promise<void> {
     if (verdict === 'arrived') return 'over';
     if (velocity !== 0 || position !== since?.position) since = sighting;
     if (velocity !== 0 || atMs - since.atMs < REST_MS) return undefined;
-    const order = await inspect.order(stateOfRaw(raw) === 'rotating' ? 'velocity' : 'position');
+    const order = await inspect.order('position');
     if (raw.opcode === Op.MVP && isStop(order)) return new TakenOver('stopped');
     // Left as it is, the motor would go on when the switch is released.
     return (await inspect.limitSwitchFault(order, position)) ?? 'over';
