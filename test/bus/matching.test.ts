@@ -123,6 +123,14 @@ describe('the fence', () => {
     assert.equal(await rig.run(reading), 1002);
   });
 
+  it('does not take a reading that was garbled twice in ASCII mode for a refusal', async () => {
+    const rig = await busRig({ framing: 'ascii' });
+    await rig.run(rig.read(1));
+    // The seed picks the first letter of the mnemonic.
+    rig.line.inject('damageRequest', { on: /^GGP 2,/, times: 2, seed: 1 });
+    assert.equal(await rig.run(rig.read(2)), 1002);
+  });
+
   it('lets an ASCII refusal count only when it is repeated', async () => {
     const rig = await busRig({ framing: 'ascii' });
     await rig.fails(rig.ask(command(Op.GAP, 99)), 'TMCL_REJECTED', /no such parameter/);

@@ -1,5 +1,5 @@
 import type { Command, Reply } from '../protocol/command';
-import type { Effect } from '../protocol/instructions';
+import { type Effect, Op } from '../protocol/instructions';
 import { Status } from '../protocol/status';
 import type { FenceStep } from './fence';
 import { type Ledger, sameReply } from './ledger';
@@ -82,6 +82,7 @@ export class Exchange {
     if (state.name !== 'fencing' && state.name !== 'asking') return IGNORE;
     // This status comes with opcode 0, whatever the request was.
     if (reply.status === Status.badChecksum) return this.onDamaged();
+    if (state.name === 'asking' && this.wasGarbled(reply)) return this.fail('damaged');
     if (state.name === 'asking') return this.onAnswer(reply, nowMs, rivals);
     if (!state.step.isAnsweredBy(reply)) return IGNORE;
     if (state.rest.length > 0) {
@@ -127,6 +128,16 @@ export class Exchange {
     }
     ledger.answered(command, rules.effect, reply, this.sentAtMs, nowMs);
     return { kind: 'answered', reply };
+  }
+
+  /** Every module knows these two, so this refusal must not pass for a parameter that it lacks. */
+  private wasGarbled({ status }: Reply): boolean {
+    const { opcode } = this.command;
+    return (
+      this.ledger.ascii &&
+      status === Status.unknownOpcode &&
+      (opcode === Op.GAP || opcode === Op.GGP)
+    );
   }
 
   private timesSeen(reply: Reply): number {
