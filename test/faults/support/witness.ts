@@ -6,6 +6,7 @@ import { formatCommand } from '../../../src/lib/protocol/mnemonic';
 export const MARK = { parameter: 7, value: 24 };
 
 const MOTIONS = [Op.MVP, Op.ROR, Op.ROL];
+const TIMEOUT_MS = 100;
 const TICK_TIMER = 132;
 /** The longest that the line holds a frame back, with room for those behind it. */
 const LONGEST_TRANSIT_MS = 1500;
@@ -114,9 +115,11 @@ export class Witness {
     const cutAtMs = this.cuts.at(-1)?.atMs ?? -Infinity;
     if (call.ranAtMs !== undefined && call.isOnce) blame(4, 'twice');
     // No host can see a restart that comes between its last look and its command.
+    // A repeat for a doubtful reply follows without a time-out, and so without another look.
+    const lastTryMs = atMs - call.ranAtMs < TIMEOUT_MS ? undefined : call.ranAtMs;
     const [look] = (this.answers.get(keyOf(command(Op.GGP, TICK_TIMER))) ?? []).filter(
       (it) =>
-        it.atMs >= (call.ranAtMs ?? call.atMs) ||
+        it.atMs >= (lastTryMs ?? call.atMs) ||
         (it.mayBeRepeated && atMs - it.atMs < LONGEST_TRANSIT_MS),
     );
     const wasInSight = !(look?.atMs <= cutAtMs);
