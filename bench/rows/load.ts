@@ -1,7 +1,8 @@
 import { format, median, repeat, type Row, spread } from '../support/figures';
 import { startFlow } from '../support/flow';
 
-const ROUNDS = 9;
+/** Starts scatter by more than the package adds, so the median needs many. */
+const ROUNDS = 41;
 const MOST_MS = 100;
 const MOST_MB = 15;
 
