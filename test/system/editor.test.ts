@@ -73,7 +73,7 @@ describe('the editor', () => {
     await editor.node(move).getByText('move to 25 mm').waitFor();
 
     await editor.deploy();
-    await red.logged(/Started (modified )?flows/);
+    await red.status(move, /status\.connected/);
     red.inject(move);
     await editor
       .node(move)
