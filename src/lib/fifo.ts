@@ -17,10 +17,6 @@ export class Fifo<T> {
     return this.places.size;
   }
 
-  has(item: T): boolean {
-    return this.places.has(item);
-  }
-
   first(matching?: (item: T) => boolean): T | undefined {
     let place = this.head;
     while (place && matching && !matching(place.item)) place = place.after;

@@ -76,7 +76,7 @@ export class Poller {
 
   private async run(startMs: number): Promise<void> {
     this.running = true;
-    const round = this.newRound();
+    const round = newRound(this.read);
     const due: Watcher[] = [];
     for (const [watcher, atMs] of this.dueAtMs) {
       if (atMs <= startMs) due[watcher.leads ? 'unshift' : 'push'](watcher);
@@ -100,16 +100,16 @@ export class Poller {
       return nextTick(this.clock.nowMs(), Math.max(watcher.intervalMs, AFTER_ERROR_MS));
     }
   }
+}
 
-  private newRound(): Round {
-    const readings = new Map<number, Promise<number>>();
-    const readAnew = (command: Command): Promise<number> => {
-      const reading = this.read(command);
-      readings.set(commandKey(command), reading);
-      return reading;
-    };
-    return { readAnew, read: (command) => readings.get(commandKey(command)) ?? readAnew(command) };
-  }
+export function newRound(read: (command: Command) => Promise<number>): Round {
+  const readings = new Map<number, Promise<number>>();
+  const readAnew = (command: Command): Promise<number> => {
+    const reading = read(command);
+    readings.set(commandKey(command), reading);
+    return reading;
+  };
+  return { readAnew, read: (command) => readings.get(commandKey(command)) ?? readAnew(command) };
 }
 
 /** Looks fall on a grid, so that watchers with the same interval share their rounds. */

@@ -101,7 +101,7 @@ export class Dispatcher {
     const survey = await this.newSurvey();
     const reference = this.current?.spec.state === 'referencing' ? this.current : undefined;
     for (const motion of this.arrivals.all()) {
-      if (!(await this.passes(motion, survey))) continue;
+      if (motion.hasEnded || !(await this.passes(motion, survey))) continue;
       // It may give every position another meaning, so what is left is planned anew without it.
       if (reference && motion.spec.whenBusy === 'replace') {
         this.displace(reference);
@@ -121,7 +121,6 @@ export class Dispatcher {
 
   /** Checks and plans a request, and ends one that is bad. */
   private async passes(motion: Motion, survey: Survey): Promise<boolean> {
-    if (!this.arrivals.has(motion)) return false;
     try {
       await motion.spec.check(survey);
       if (motion.spec.whenBusy === 'queue') this.requireEndInSight();

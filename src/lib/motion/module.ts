@@ -9,7 +9,7 @@ import { unknownModel } from '../models/catalogue';
 import type { Model } from '../models/model';
 import type { Command, Reply } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
-import { Bank, GP } from '../protocol/parameter-numbers';
+import { Bank, GP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { startsProgram } from '../protocol/traits';
 import { Signal, type Unsubscribe } from '../signal';
 import { ignore, singleFlight } from '../single-flight';
@@ -187,7 +187,7 @@ export class Module {
     if (command.opcode === Control.stopProgram || command.opcode === Control.resetProgram) {
       this.programMayRun = false;
     } else if (command.opcode === Op.GGP && command.motor === Bank.settings) {
-      if (command.type === GP.applicationStatus) this.programMayRun = reply.value === 1;
+      if (command.type === GP.applicationStatus) this.programMayRun = reply.value === PROGRAM_RUNS;
     }
   }
 

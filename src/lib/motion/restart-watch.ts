@@ -3,7 +3,7 @@ import type { Station } from '../bus/station';
 import type { Clock, Timer } from '../clock';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
-import { Bank, GP, IP } from '../protocol/parameter-numbers';
+import { Bank, GP, IP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { ignore, singleFlight } from '../single-flight';
 import { getGlobal, ifPresent } from './reads';
 import { compareTicks, type TickReading, trustedForMs } from './uptime';
@@ -86,7 +86,7 @@ export class RestartWatch {
   private async programPresetCounter(): Promise<boolean> {
     const autostart = await this.read(getGlobal(GP.autoStart));
     if (autostart !== 0) return (await this.read(READ_MARK)) === MARK.value;
-    if ((await this.read(getGlobal(GP.applicationStatus))) === 1) return true;
+    if ((await this.read(getGlobal(GP.applicationStatus))) === PROGRAM_RUNS) return true;
     return ((await this.read(getGlobal(GP.programCounter))) ?? 0) !== 0;
   }
 

@@ -1,11 +1,12 @@
-import { type Command, command, commandKey } from '../protocol/command';
+import { newRound } from '../bus/poller';
+import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import type { Drive } from './drive';
 
 /** What requests that are looked at together learn from the module. Many cost the frames of one. */
 export class Survey {
-  private readonly readings = new Map<number, Promise<number>>();
+  private readonly round = newRound((question) => this.drive.module.read(question));
   private caughtUp: Promise<void> | undefined;
 
   constructor(private readonly drive: Drive) {}
@@ -19,8 +20,6 @@ export class Survey {
   }
 
   read(question: Command): Promise<number> {
-    const reading = this.readings.get(commandKey(question)) ?? this.drive.module.read(question);
-    this.readings.set(commandKey(question), reading);
-    return reading;
+    return this.round.read(question);
   }
 }

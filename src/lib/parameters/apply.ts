@@ -8,7 +8,7 @@ import { readyIfPossible } from '../motion/send-command';
 import { atStandstill } from '../motion/standstill';
 import { inWriteOrder } from '../motion/write-order';
 import { INT32_MAX, isInt32 } from '../protocol/command';
-import { AP, GP } from '../protocol/parameter-numbers';
+import { AP, GP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
 import { readRaw } from './access';
 import { type Addressed, commandFor, writesEeprom } from './address';
@@ -42,9 +42,6 @@ interface Step extends FileEntry {
   /** Writing it writes the EEPROM. */
   readonly isStoredAtOnce: boolean;
 }
-
-/** Of `applicationStatus`. */
-const PROGRAM_RUNS = 1;
 
 /** Applies a backup or the vendor IDE's settings export. The whole file is checked before any write. */
 export async function applySettings(

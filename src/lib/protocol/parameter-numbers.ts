@@ -131,3 +131,6 @@ export const ErrorFlag = { stall: 1, deviation: 2 } as const;
 /** As the motor of SCO or GCO: copy the coordinate to or from EEPROM. */
 export const COORDINATE_EEPROM = 255;
 export const LAST_COORDINATE = 20;
+
+/** Of `applicationStatus`. */
+export const PROGRAM_RUNS = 1;

@@ -1,3 +1,4 @@
+import type { FoundModule, Scan } from '../../../lib/diagnosis/scan-bus';
 import { AdminError, callAdmin } from '../../shared/admin';
 import { announceChange, element, icon } from '../../shared/dom';
 import { text } from '../../shared/text';
@@ -5,16 +6,7 @@ import type { Field } from '../field';
 import { asText } from '../../shared/settings';
 import { numberField, renderInput } from './basic';
 
-interface FoundModule {
-  readonly address: number;
-  readonly model?: string;
-  readonly firmware?: string;
-}
-
-interface Scan {
-  readonly modules: FoundModule[];
-  readonly warnings: string[];
-}
+type Findings = Pick<Scan, 'modules' | 'warnings'>;
 
 const OPTIONS = { icon: 'map-marker', default: '1', whole: true, min: 0, max: 2047 };
 
@@ -61,8 +53,8 @@ export const ADDRESS: Field = {
 };
 
 /** Where there are no modules, a warning says why. */
-async function scan(bus: string): Promise<Scan> {
-  const nothing = (why: string): Scan => ({ modules: [], warnings: [why] });
+async function scan(bus: string): Promise<Findings> {
+  const nothing = (why: string): Findings => ({ modules: [], warnings: [why] });
   try {
     const route = `buses/${encodeURIComponent(bus)}/scan`;
     const found = await callAdmin<Scan>('POST', route);

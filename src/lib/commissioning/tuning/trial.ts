@@ -4,7 +4,7 @@ import type { Axis } from '../../motion/axis';
 import type { Drive } from '../../motion/drive';
 import type { Overrides } from '../../motion/motor-settings';
 import { changeRamp } from '../../motion/plans/change-ramp';
-import { STALL_ARMED_FROM } from '../../motion/plans/reference';
+import { stopOnStallVelocityFor } from '../../motion/plans/reference';
 import type { Run } from '../../motion/run';
 import type { Interruption } from '../../motion/verdict';
 import { AP } from '../../protocol/parameter-numbers';
@@ -35,7 +35,7 @@ export function stopOnStall(threshold: number, { speed }: RawCourse): StallSetti
   return {
     stallGuardFilter: 0,
     stallGuardThreshold: threshold,
-    stopOnStallVelocity: Math.max(1, Math.floor(speed * STALL_ARMED_FROM)),
+    stopOnStallVelocity: stopOnStallVelocityFor(speed),
   };
 }
 

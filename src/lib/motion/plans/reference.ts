@@ -32,11 +32,15 @@ export interface ReferenceRequest {
 }
 
 /** The stall check is armed from this share of the speed on, so that the ramp does not trip it. */
-export const STALL_ARMED_FROM = 0.8;
+const STALL_ARMED_FROM = 0.8;
 /** For a module that does not tell its own. */
 const FINEST_RESOLUTION = 8;
 /** The search status for a while after a search was stopped. */
 const JUST_STOPPED = 15;
+
+export function stopOnStallVelocityFor(speed: number): number {
+  return Math.max(1, Math.floor(speed * STALL_ARMED_FROM));
+}
 
 export function precheckReference({ limits, speeds }: AxisParts, request: ReferenceRequest): void {
   const { searchMode, stallThreshold: threshold = 0 } = request;
@@ -166,7 +170,7 @@ async function planStallSearch(axis: AxisParts, request: ReferenceRequest): Prom
   if (request.stallThreshold !== undefined)
     overrides.set(AP.stallGuardThreshold, request.stallThreshold);
   if (module.has('stallGuardFilter')) overrides.set(AP.stallGuardFilter, 0);
-  overrides.set(AP.stopOnStallVelocity, Math.max(1, Math.floor(speed * STALL_ARMED_FROM)));
+  overrides.set(AP.stopOnStallVelocity, stopOnStallVelocityFor(speed));
   return async (run) => {
     await comeToRest(run);
     run.motor.loseReference();
