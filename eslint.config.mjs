@@ -10,17 +10,17 @@ const LAYERS = {
   language: ['protocol', 'models'],
   transport: ['protocol'],
   simulator: ['protocol', 'models', 'transport'],
-  bus: ['protocol', 'transport'],
-  diagnosis: ['protocol', 'models', 'transport', 'bus', 'motion'],
-  motion: ['protocol', 'models', 'language', 'transport', 'bus'],
-  parameters: ['protocol', 'models', 'language', 'bus', 'motion'],
-  io: ['protocol', 'models', 'bus', 'motion'],
-  program: ['protocol', 'models', 'language', 'bus', 'motion'],
-  commissioning: ['protocol', 'models', 'bus', 'motion', 'parameters', 'io'],
+  arbiter: ['protocol', 'transport'],
+  diagnosis: ['protocol', 'models', 'transport', 'arbiter', 'motion'],
+  motion: ['protocol', 'models', 'language', 'transport', 'arbiter'],
+  parameters: ['protocol', 'models', 'language', 'arbiter', 'motion'],
+  io: ['protocol', 'models', 'arbiter', 'motion'],
+  program: ['protocol', 'models', 'language', 'arbiter', 'motion'],
+  commissioning: ['protocol', 'models', 'arbiter', 'motion', 'parameters', 'io'],
 };
 
 const OUTSIDE_THE_LIBRARY = {
-  group: ['node-red', '@node-red/*', '**/nodes/**', '**/sidebar/**', '**/editor/**', '**/cli/**'],
+  group: ['node-red', '@node-red/*', '**/nodes/**', '**/routes/**', '**/editor/**', '**/cli/**'],
   message: 'src/lib knows nothing of Node-RED, the editor or the command line.',
 };
 
@@ -61,7 +61,7 @@ export default defineConfig(
   },
   {
     files: ['src/lib/**'],
-    ignores: ['src/lib/clock.ts'],
+    ignores: ['src/lib/async/clock.ts'],
     rules: {
       'no-restricted-imports': ['error', { patterns: [OUTSIDE_THE_LIBRARY] }],
       'no-restricted-globals': [

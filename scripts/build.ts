@@ -98,11 +98,11 @@ function placeAssets(): void {
 
 /** The plugin's files, which Node-RED looks for as it does for a node's. */
 function placeSidebar(): void {
-  fs.copyFileSync('src/sidebar/sidebar.html', 'dist/sidebar/sidebar.html');
+  fs.copyFileSync('src/routes/sidebar.html', 'dist/routes/sidebar.html');
   // uPlot is bundled, and its licence asks to go with it.
   fs.copyFileSync('node_modules/uplot/LICENSE', 'resources/uplot-license.txt');
   for (const language of fs.readdirSync('locales')) {
-    const folder = `dist/sidebar/locales/${language}`;
+    const folder = `dist/routes/locales/${language}`;
     fs.mkdirSync(folder, { recursive: true });
     fs.writeFileSync(`${folder}/sidebar.json`, JSON.stringify(catalogueOf('sidebar', language)));
   }

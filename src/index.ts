@@ -4,4 +4,4 @@ export type { MoveOptions, ReferenceOptions, RotateOptions, TmclAxis, TmclBus } 
 export { type ErrorCode, TmclError } from './lib/errors';
 export type { MotionResult } from './lib/motion/axis';
 export type { AxisOptions } from './lib/motion/axis-options';
-export type { BusOptions } from './lib/site';
+export type { BusOptions } from './lib/open-bus';

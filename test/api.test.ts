@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createBus } from '../src';
-import { systemClock } from '../src/lib/clock';
+import { systemClock } from '../src/lib/async/clock';
 import { testClock } from './support/clock';
 
 describe('the library API', () => {

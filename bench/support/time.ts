@@ -1,4 +1,4 @@
-import type { Clock } from '../../src/lib/clock';
+import type { Clock } from '../../src/lib/async/clock';
 
 /** The system's monotonic clock, on which all processes agree, Python's included. */
 export function nowMs(): number {

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
-import { Bus } from '../lib/bus/bus';
-import { systemClock } from '../lib/clock';
+import { Arbiter } from '../lib/arbiter/arbiter';
+import { systemClock } from '../lib/async/clock';
 import { examine, type ExamineOptions } from '../lib/diagnosis/examine';
 import { describeExamination, describeModule } from '../lib/diagnosis/report';
 import { scanBus, type ScanOptions } from '../lib/diagnosis/scan-bus';
@@ -65,22 +65,27 @@ export async function doctor(args: string[]): Promise<number> {
     replyId: optionalNumber('reply-id', values['reply-id'], 0, LAST_ID),
     readErrorFlags: values['error-flags'],
   };
-  const bus = new Bus({
+  const arbiter = new Arbiter({
     link: linkFor(values, options),
     clock: systemClock,
     timeoutMs: optionalNumber('timeout', values.timeout, 1, LONGEST_TIMEOUT_MS),
   });
   try {
-    return await printReport(bus, options);
+    return await printReport(arbiter, options);
   } finally {
-    await bus.close();
+    await arbiter.close();
   }
 }
 
-async function printReport(bus: Bus, options: ScanOptions & ExamineOptions): Promise<number> {
-  const { name, framing } = bus.link;
+async function printReport(
+  arbiter: Arbiter,
+  options: ScanOptions & ExamineOptions,
+): Promise<number> {
+  const { name, framing } = arbiter.link;
   console.log(`Node.js ${process.version} on ${process.platform} ${process.arch}`);
-  console.log(`Looking for modules on ${name} (${framing}), ${bus.timeoutMs} ms for each reply.`);
+  console.log(
+    `Looking for modules on ${name} (${framing}), ${arbiter.timeoutMs} ms for each reply.`,
+  );
   if (framing === 'ascii') console.log('Modules in binary mode are switched to ASCII and back.');
   console.log(
     options.readErrorFlags
@@ -88,7 +93,7 @@ async function printReport(bus: Bus, options: ScanOptions & ExamineOptions): Pro
       : 'Axis parameter 207 is left unread, since reading clears it: see --error-flags.',
   );
 
-  const { modules, ignoresAddress, warnings } = await scanBus(bus, options);
+  const { modules, ignoresAddress, warnings } = await scanBus(arbiter, options);
   if (ignoresAddress) console.log('The module answers under any address, as it does on USB.');
   for (const warning of warnings) console.log(`Warning: ${warning}`);
   if (modules.length === 0) {
@@ -100,7 +105,7 @@ async function printReport(bus: Bus, options: ScanOptions & ExamineOptions): Pro
   for (const module of modules) {
     console.log(`\n${describeModule(module)}`);
     try {
-      const examination = await examine(bus, module, options);
+      const examination = await examine(arbiter, module, options);
       const lines = examination
         ? describeExamination(examination)
         : ['It is in download mode, where it would store our reads. Switch it off and on.'];
@@ -110,7 +115,7 @@ async function printReport(bus: Bus, options: ScanOptions & ExamineOptions): Pro
       exitCode = Exit.failed;
     }
   }
-  const { frames, retries } = bus.counters;
+  const { frames, retries } = arbiter.counters;
   console.log(`\n${frames} requests, ${retries} of them repeats.`);
   return exitCode;
 }

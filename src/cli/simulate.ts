@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { systemClock } from '../lib/clock';
+import { systemClock } from '../lib/async/clock';
 import { DEFAULT_ADDRESS } from '../lib/protocol/frames';
 import { FIRMWARES, SIMULATED_MODELS, SimulatedLine, STAGES } from '../lib/simulator/line';
 import { choose } from '../lib/simulator/profile';

@@ -3,7 +3,7 @@ import type { Axis, MotionResult } from './motion/axis';
 import type { AxisOptions } from './motion/axis-options';
 import { sendCommand } from './motion/send-command';
 import { getParameter, setParameter } from './parameters/access';
-import { type BusOptions, Site } from './site';
+import { type BusOptions, openBus } from './open-bus';
 
 export interface RotateOptions {
   readonly acceleration?: number;
@@ -53,8 +53,8 @@ export interface TmclBus {
 
 /** Checks the options. The connection opens when an axis is first used. */
 export function createBus(options: BusOptions): TmclBus {
-  const site = new Site(options);
-  return { axis: (axisOptions) => narrow(site.axis(axisOptions)), close: () => site.close() };
+  const bus = openBus(options);
+  return { axis: (axisOptions) => narrow(bus.axis(axisOptions)), close: () => bus.close() };
 }
 
 /** Hides the inner structure, which is free to change. */

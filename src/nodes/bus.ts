@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { Bus } from '../lib/bus/bus';
+import type { Arbiter } from '../lib/arbiter/arbiter';
 import { scanBus } from '../lib/diagnosis/scan-bus';
-import { Site } from '../lib/site';
+import { openBus } from '../lib/open-bus';
 import { listSerialPorts } from '../lib/transport/list-serial-ports';
 import { busOptions } from './shared/bus-settings';
 import { deployedBuses } from './shared/deployed';
@@ -9,9 +9,9 @@ import { registerConfigNode } from './shared/register';
 import { addRoute, NotFound } from './shared/routes';
 
 /** One line for each new reason why the link is down, and one when it is back. */
-function logOutages(node: Node, { connection, link }: Bus): void {
+function logOutages(node: Node, { keeper, link }: Arbiter): void {
   let wasDown = false;
-  connection.changed.on((state) => {
+  keeper.changed.on((state) => {
     if (state.name === 'down') node.warn(state.error.message);
     if (state.name === 'open' && wasDown) node.log(`Connected to ${link.name}.`);
     if (state.name !== 'opening') wasDown = state.name === 'down';
@@ -20,15 +20,15 @@ function logOutages(node: Node, { connection, link }: Bus): void {
 
 export = (RED: NodeAPI): void => {
   registerConfigNode(RED, 'tmcl-bus', deployedBuses, (node, settings) => {
-    const site = new Site(busOptions(settings));
-    logOutages(node, site.host.bus);
-    return site;
+    const bus = openBus(busOptions(settings));
+    logOutages(node, bus.arbiter);
+    return bus;
   });
 
   addRoute(RED, 'get', 'ports', listSerialPorts);
   addRoute(RED, 'post', 'buses/:id/scan', ({ params }, owner) => {
-    const site = deployedBuses.find(String(params.id));
-    if (!site) throw new NotFound('That bus is not deployed.');
-    return scanBus(site.host.bus, { owner });
+    const bus = deployedBuses.find(String(params.id));
+    if (!bus) throw new NotFound('That bus is not deployed.');
+    return scanBus(bus.arbiter, { owner });
   });
 };

@@ -4,7 +4,7 @@ import { amount, figure, word } from './shared/status';
 
 export = actionNode('tmcl-stop', (settings, to) => {
   const { axis, deployed } = to;
-  const others = settings.choice('scope', ['axis', 'bus']) === 'bus' ? deployed.site.host.axes : [];
+  const others = settings.choice('scope', ['axis', 'bus']) === 'bus' ? deployed.bus.axes : [];
   const options = {
     wait: settings.flag('wait', true),
     stopProgram: settings.flag('stopProgram', false),

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { doctor } from '../../src/cli/doctor';
 import { isUsageError } from '../../src/cli/usage';
-import { systemClock } from '../../src/lib/clock';
+import { systemClock } from '../../src/lib/async/clock';
 import { command } from '../../src/lib/protocol/command';
 import { SimulatedLine } from '../../src/lib/simulator/line';
 import { serveLine } from '../../src/lib/simulator/server';

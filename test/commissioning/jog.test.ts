@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { jog, JOG_TERM_MS } from '../../src/lib/commissioning/jog';
 import { Workbench } from '../../src/lib/commissioning/workbench';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { bench, SLIDE } from './support';
 
 const MOTION = /^(ROR|ROL|MVP)/;
@@ -150,7 +150,7 @@ describe('a held jog', () => {
     const rig = await jogging({ stopOnClose: false });
     const end = rig.press();
     await rig.keepHolding(500);
-    await rig.run(rig.host.close());
+    await rig.run(rig.bus.close());
     assert.equal(await end, 'interrupted');
     assert.equal(rig.parameter(2), 0);
     rig.line.close();
@@ -180,7 +180,7 @@ describe('a ticket for motion', () => {
     const rig = bench();
     const ticket = rig.bench.tickets.issue();
     await rig.clock.advance(10);
-    const successor = Workbench.of(rig.host.axis({ ...SLIDE, unit: 'rev' }));
+    const successor = Workbench.of(rig.bus.axis({ ...SLIDE, unit: 'rev' }));
     assert.throws(() => successor.tickets.check(ticket), { code: 'TMCL_CANCELLED' });
   });
 });

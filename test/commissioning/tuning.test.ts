@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { proposeCourse } from '../../src/lib/commissioning/tuning/course';
 import { checkThreshold, tune } from '../../src/lib/commissioning/tuning/tune';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { workshop } from '../support/workshop';
 import { bench, SLIDE } from './support';
 

@@ -1,4 +1,4 @@
-import { systemClock } from '../../src/lib/clock';
+import { systemClock } from '../../src/lib/async/clock';
 import { serveLine } from '../../src/lib/simulator/server';
 import { ConnectingChannel, connectionLost } from '../../src/lib/transport/connection';
 import { byteLink, createLink } from '../../src/lib/transport/create-link';

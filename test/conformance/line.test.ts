@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Host } from '../../src/lib/host';
+import { Bus } from '../../src/lib/bus';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { SimulatedLine } from '../../src/lib/simulator/line';
@@ -21,22 +21,22 @@ describe('a line of modules', () => {
     line = new SimulatedLine({ clock, baudRate: 115_200 });
   });
 
-  function serialHost(adapterOptions, channelOptions = {}) {
+  function serialBus(adapterOptions, channelOptions = {}) {
     const channel = Object.assign(scriptedChannel(115_200), channelOptions);
     const adapter = serialAdapter(adapterOptions)(line, (bytes) =>
       clock.after(0, () => channel.receive(bytes)),
     );
     channel.onWrite = adapter.hear;
-    return { channel, adapter, host: new Host({ clock, link: byteLink(channel, clock) }) };
+    return { channel, adapter, bus: new Bus({ clock, link: byteLink(channel, clock) }) };
   }
 
   for (const echo of [false, true]) {
     it(`moves 32 at once on RS485${echo ? ', through an adapter that echoes' : ''}`, async () => {
-      const { host } = serialHost({ echo });
+      const { bus } = serialBus({ echo });
       const addresses = [1, ...Array.from({ length: 31 }, (_, index) => index + 3)];
       const modules = addresses.map((address) => line.add(address));
       const targets = addresses.map((address) => (-1) ** address * (100_000 + address));
-      const moves = addresses.map((address, index) => host.axis({ address }).move(targets[index]));
+      const moves = addresses.map((address, index) => bus.axis({ address }).move(targets[index]));
       await clock.advance(2500);
       assert.equal(modules.filter((module) => module.state().moving).length, 32);
 
@@ -49,13 +49,13 @@ describe('a line of modules', () => {
         modules.map((module) => module.state().position),
         targets,
       );
-      assert.equal(host.bus.counters.timeouts, 0);
+      assert.equal(bus.arbiter.counters.timeouts, 0);
     });
   }
 
   it('names the address of a module on USB that is asked under another, and does not move it', async () => {
     const module = line.add(7, { usb: true });
-    const axis = serialHost().host.axis({ address: 1 });
+    const axis = serialBus().bus.axis({ address: 1 });
     await assert.rejects(clock.run(axis.move(1000)), {
       code: 'TMCL_INVALID_CONFIG',
       message: /answers as address 7/,
@@ -66,8 +66,8 @@ describe('a line of modules', () => {
 
   it('makes a connection anew that has died without a word', async () => {
     line.add(1);
-    const { host, channel, adapter } = serialHost({}, { diesSilently: true });
-    const axis = host.axis();
+    const { bus, channel, adapter } = serialBus({}, { diesSilently: true });
+    const axis = bus.axis();
     await clock.run(axis.move(100));
     const { open } = channel;
     channel.onWrite = () => {};
@@ -85,13 +85,15 @@ describe('a line of modules', () => {
     [[0x101, 0x103, 0x104], 3],
   ]) {
     it(`has ${together} on the CAN bus at a time with the reply ids ${replyIds}`, async () => {
-      const { bus } = new Host({ clock, link: new CanLink(line.canChannel()) });
+      const { arbiter } = new Bus({ clock, link: new CanLink(line.canChannel()) });
       let [open, most] = [0, 0];
-      bus.traffic.on(({ kind }) => (most = Math.max(most, (open += kind === 'request' ? 1 : -1))));
+      arbiter.traffic.on(
+        ({ kind }) => (most = Math.max(most, (open += kind === 'request' ? 1 : -1))),
+      );
       const reads = [1, 3, 4].map(async (address, index) => {
         const target = { address, replyId: replyIds[index] };
         line.add(address, target).execute(command(SGP, 0, 2, 10 * address));
-        return (await bus.request(target, command(GGP, 0, 2))).value;
+        return (await arbiter.request(target, command(GGP, 0, 2))).value;
       });
       assert.deepEqual(await clock.run(Promise.all(reads)), [10, 30, 40]);
       assert.equal(most, together);
@@ -112,21 +114,21 @@ describe('control commands', () => {
   });
 
   it('may have a module announce its arrivals, which answer no request', async () => {
-    const { axis, host, run } = machine();
+    const { axis, bus, run } = machine();
     let announced = 0;
-    host.bus.arrivalAnnounced.on(() => announced++);
+    bus.arbiter.arrivalAnnounced.on(() => announced++);
     await run(sendCommand(axis, command(POSITION_EVENT, 1, 0, 1)));
     await run(sendCommand(axis, command(SGP, 0, 2, 77)));
     for (let target = 1; target <= 5; target++) {
       await run(axis.move(100 * target, { wait: false }));
       while (announced < target) assert.equal(await run(axis.module.read(command(GGP, 0, 2))), 77);
     }
-    assert.deepEqual([await run(axis.position()), host.bus.counters.timeouts], [500, 0]);
+    assert.deepEqual([await run(axis.position()), bus.arbiter.counters.timeouts], [500, 0]);
   });
 
   it('let an announced arrival wake a waiting move', async () => {
     const timeOfMove = async (announces) => {
-      const { axis, clock, module, run } = machine({}, { host: { pollIntervalMs: 5000 } });
+      const { axis, clock, module, run } = machine({}, { bus: { pollIntervalMs: 5000 } });
       await run(sendCommand(axis, command(POSITION_EVENT, 1, 0, Number(announces))));
       const move = axis.move(200_000, { timeoutMs: 60_000 });
       await clock.advance(200);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { command } from '../../src/lib/protocol/command';
-import { Host } from '../../src/lib/host';
+import { Bus } from '../../src/lib/bus';
 import { SimulatedLine } from '../../src/lib/simulator/line';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { testClock } from '../support/clock';
@@ -13,17 +13,15 @@ const [SAP, GAP] = [5, 6];
 
 describe('other models, found by themselves', () => {
   it('move all six motors of a TMCM-6110 at once, and have no seventh', async () => {
-    const { axis, host, module, run } = machine({ unit: 'rev' }, { line: { model: 'TMCM-6110' } });
+    const { axis, bus, module, run } = machine({ unit: 'rev' }, { line: { model: 'TMCM-6110' } });
     const motors = [0, 1, 2, 3, 4, 5];
-    await run(
-      Promise.all(motors.map((motor) => host.axis({ motor, unit: 'rev' }).move(motor / 8))),
-    );
+    await run(Promise.all(motors.map((motor) => bus.axis({ motor, unit: 'rev' }).move(motor / 8))));
     assert.equal(axis.module.model.name, 'TMCM-6110');
     assert.deepEqual(
       motors.map((motor) => module.state(motor).position),
       [0, 6400, 12_800, 19_200, 25_600, 32_000],
     );
-    await assert.rejects(run(host.axis({ motor: 6 }).move(1)), { code: 'TMCL_INVALID_CONFIG' });
+    await assert.rejects(run(bus.axis({ motor: 6 }).move(1)), { code: 'TMCL_INVALID_CONFIG' });
   });
 
   it('give a TMCM-1260 its speeds in microsteps a second', async () => {
@@ -46,7 +44,7 @@ describe('other models, found by themselves', () => {
 });
 
 describe('a model that no table describes', () => {
-  let clock, module, host;
+  let clock, module, bus;
 
   beforeEach(() => {
     clock = testClock();
@@ -57,11 +55,11 @@ describe('a model that no table describes', () => {
     channel.onWrite = serialAdapter()(line, (bytes) =>
       channel.receive(bytes[3] === 136 ? asTmcm9999 : bytes),
     ).hear;
-    host = new Host({ clock, link: byteLink(channel, clock) });
+    bus = new Bus({ clock, link: byteLink(channel, clock) });
   });
 
   it('takes raw commands, and moves in microsteps', async () => {
-    const axis = host.axis();
+    const axis = bus.axis();
     await clock.run(sendCommand(axis, command(SAP, 4, 0, 1500)));
     assert.deepEqual(await clock.run(axis.move(-3000)), { outcome: 'done', value: -3000 });
     assert.deepEqual([axis.module.model.name, module.state().position], ['TMCM-9999', -3000]);
@@ -69,7 +67,7 @@ describe('a model that no table describes', () => {
 
   for (const options of [{ velocity: 1000 }, { runCurrent: 1 }]) {
     it(`refuses to convert ${Object.keys(options)}`, async () => {
-      await assert.rejects(clock.run(host.axis(options).move(100)), {
+      await assert.rejects(clock.run(bus.axis(options).move(100)), {
         code: 'TMCL_UNSUPPORTED',
         message: /TMCM-9999/,
       });

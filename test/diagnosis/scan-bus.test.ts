@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { Bus } from '../../src/lib/bus/bus';
+import { Arbiter } from '../../src/lib/arbiter/arbiter';
 import { scanBus } from '../../src/lib/diagnosis/scan-bus';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { command } from '../../src/lib/protocol/command';
 import { SimulatedLine } from '../../src/lib/simulator/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';
@@ -11,14 +11,14 @@ import { testClock } from '../support/clock';
 const TMCM_1140 = { replyId: 2, model: 'TMCM-1140', firmware: 'V1.46' };
 
 describe('scanBus', () => {
-  let clock, line, bus;
-  const scan = (options) => clock.run(scanBus(bus, options));
+  let clock, line, arbiter;
+  const scan = (options) => clock.run(scanBus(arbiter, options));
   const addressesIn = ({ modules }) => modules.map(({ address }) => address);
 
   beforeEach(() => {
     clock = testClock();
     line = new SimulatedLine({ clock, baudRate: 9600 });
-    bus = new Bus({ clock, link: byteLink(line.channel(), clock) });
+    arbiter = new Arbiter({ clock, link: byteLink(line.channel(), clock) });
   });
 
   it('finds modules with model and firmware, by asking for the version alone', async () => {
@@ -71,7 +71,7 @@ describe('scanBus', () => {
   });
 
   it('learns the reply ids on CAN', async () => {
-    bus = new Bus({ clock, link: new CanLink(line.canChannel()) });
+    arbiter = new Arbiter({ clock, link: new CanLink(line.canChannel()) });
     line.add(1);
     line.add(0x301, { replyId: 0x381 });
     assert.deepEqual((await scan({ addresses: [1, 3, 0x301] })).modules, [
@@ -81,7 +81,7 @@ describe('scanBus', () => {
   });
 
   it('finds modules in ASCII mode, where they cannot tell their model', async () => {
-    bus = new Bus({ clock, link: byteLink(line.channel(), clock, 'ascii') });
+    arbiter = new Arbiter({ clock, link: byteLink(line.channel(), clock, 'ascii') });
     line.add(3);
     line.add(26, { ascii: true });
     assert.deepEqual((await scan()).modules, [
@@ -101,7 +101,7 @@ describe('scanBus', () => {
     line.add(5);
     let [reads, scanning] = [0, true];
     const traffic = (async () => {
-      for (; scanning; reads++) await bus.request({ address: 1, replyId: 2 }, command(6, 1));
+      for (; scanning; reads++) await arbiter.request({ address: 1, replyId: 2 }, command(6, 1));
     })();
     const found = await scan();
     scanning = false;
@@ -116,18 +116,21 @@ describe('scanBus', () => {
     clock.after(250, () => owner.end());
     await assert.rejects(scan({ owner }), { code: 'TMCL_CANCELLED' });
     await clock.advance(10_000);
-    assert.deepEqual([bus.counters.frames, clock.pendingTimers()], [3, 0]);
+    assert.deepEqual([arbiter.counters.frames, clock.pendingTimers()], [3, 0]);
   });
 
   it('refuses impossible addresses before it sends anything', async () => {
     await assert.rejects(scan({ addresses: [1, 256] }), { code: 'TMCL_INVALID_CONFIG' });
     await assert.rejects(scan({ addresses: [1, 1.5] }), { code: 'TMCL_INVALID_INPUT' });
     await assert.rejects(scan({ addresses: Array(2049).fill(1) }), { code: 'TMCL_INVALID_INPUT' });
-    assert.equal(bus.counters.frames, 0);
+    assert.equal(arbiter.counters.frames, 0);
   });
 
   it('reports a link that does not open, and not an empty bus', async () => {
-    bus = new Bus({ clock, link: createLink({ transport: 'serial', path: __dirname }, clock) });
-    await assert.rejects(scanBus(bus), { code: 'TMCL_NOT_CONNECTED', message: /a folder/ });
+    arbiter = new Arbiter({
+      clock,
+      link: createLink({ transport: 'serial', path: __dirname }, clock),
+    });
+    await assert.rejects(scanBus(arbiter), { code: 'TMCL_NOT_CONNECTED', message: /a folder/ });
   });
 });

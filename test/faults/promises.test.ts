@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { Exchange } from '../../src/lib/bus/exchange';
-import { Ledger } from '../../src/lib/bus/ledger';
+import { Exchange } from '../../src/lib/arbiter/exchange';
+import { Ledger } from '../../src/lib/arbiter/ledger';
 import { Dispatcher } from '../../src/lib/motion/dispatcher';
 import { newTally, simulate } from './support/simulate';
 

@@ -8,8 +8,8 @@ const VALUE = 123_456;
 
 /** Reads a known value once for each change to its reply, and counts the wrong results. */
 async function misreadings(framing, changes) {
-  const { line, host, intrude, run } = bareRig({ framing, module: { echo: 'none' } });
-  const read = () => run(host.bus.request(TARGET, command(Op.GGP, 0, 2)));
+  const { line, bus, intrude, run } = bareRig({ framing, module: { echo: 'none' } });
+  const read = () => run(bus.arbiter.request(TARGET, command(Op.GGP, 0, 2)));
   intrude(Op.SGP, 0, 2, VALUE);
   await read();
   let wrong = 0;
@@ -58,9 +58,9 @@ describe('what the wire makes impossible', () => {
   });
 
   it('is to keep a request that the line itself doubles from running twice', async () => {
-    const { line, host, run, clock, module } = bareRig({ framing: 'can' });
+    const { line, bus, run, clock, module } = bareRig({ framing: 'can' });
     line.inject({ request: (data, { out }) => [0, 50].forEach((ms) => out(data, ms)) });
-    await run(host.bus.request(TARGET, command(Op.MVP, 1, 0, 10)));
+    await run(bus.arbiter.request(TARGET, command(Op.MVP, 1, 0, 10)));
     await clock.advance(1000);
     assert.equal(module.state().position, 20);
   });

@@ -69,8 +69,8 @@ describe('a raw command', () => {
     ['129 0, 0, 0', 'MST 1'],
   ]) {
     it(`such as ${start} does not go out behind the ${stop} that follows it`, async () => {
-      const { axis, host, run, fails, writes } = await readyWorkshop({}, { model: 'TMCM-3110' });
-      await run(host.axis({ motor: 1 }).ready());
+      const { axis, bus, run, fails, writes } = await readyWorkshop({}, { model: 'TMCM-3110' });
+      await run(bus.axis({ motor: 1 }).ready());
       await fails(Promise.all([send(axis, start), send(axis, stop)]), 'TMCL_CANCELLED');
       assert.deepEqual(writes(), [stop]);
       await run(Promise.all([send(axis, stop), send(axis, start)]));

@@ -57,8 +57,8 @@ describe('watchers', () => {
 
   for (const late of [false, true]) {
     it(`hear nothing of what happened before they came to ${late ? 'a ready' : 'a new'} axis`, async () => {
-      const { host, clock, intrude, module, run } = bareRig();
-      const axis = host.axis({ ...BRISK, ...STALL_GUARD });
+      const { bus, clock, intrude, module, run } = bareRig();
+      const axis = bus.axis({ ...BRISK, ...STALL_GUARD });
       if (late) await run(axis.ready());
       intrude(Op.SAP, 181, 0, 500);
       intrude(Op.ROR, 0, 0, 1000);
@@ -106,7 +106,7 @@ describe('an arrival', () => {
 
   it('wakes a waiting move when command 138 has been asked for', async () => {
     async function moveMs(asked) {
-      const rig = await readyRig({}, { host: { pollIntervalMs: 2000 } });
+      const rig = await readyRig({}, { bus: { pollIntervalMs: 2000 } });
       if (asked) await rig.run(sendCommand(rig.axis, command(138, 1, 0, 1)));
       const move = rig.axis.move(200_000);
       await rig.clock.advance(100);
@@ -176,7 +176,7 @@ describe('a stall', () => {
   });
 
   it('is found when a flow reads the flag first', async () => {
-    const rig = await watchedRig(STALL_GUARD, { host: { pollIntervalMs: 1000 } });
+    const rig = await watchedRig(STALL_GUARD, { bus: { pollIntervalMs: 1000 } });
     const move = ending(rig.axis.move(FAR));
     await rig.clock.advance(200);
     rig.module.control({ blocked: true });

@@ -58,7 +58,7 @@ describe('a fault in a move', () => {
   });
 
   it('of the driver is found though the first look at it was lost', async () => {
-    const { axis, module, line, fails } = await readyRig({}, { host: { retries: 0 } });
+    const { axis, module, line, fails } = await readyRig({}, { bus: { retries: 0 } });
     module.control({ driverFault: 'overtemperature' });
     line.inject('loseReply', { on: /^GAP 208/ });
     await fails(axis.move(1), 'TMCL_DRIVER_FAULT');
@@ -91,7 +91,7 @@ describe('a fault in a move', () => {
   });
 
   it('is not wiped by the move that replaces it', async () => {
-    const rig = await readyRig(STALL_GUARD, { host: { pollIntervalMs: 1000 } });
+    const rig = await readyRig(STALL_GUARD, { bus: { pollIntervalMs: 1000 } });
     const { axis, clock, module } = rig;
     await rig.run(axis.move(FAR, { wait: false }));
     await clock.advance(200);

@@ -3,21 +3,21 @@ import { readyWorkshop, workshop } from '../support/workshop';
 
 describe('the heartbeat', () => {
   it('is written to EEPROM only if it differs', async () => {
-    const { axis, host, module, run, wait, ggp, state } = await readyWorkshop({ heartbeatMs: 500 });
+    const { axis, bus, module, run, wait, ggp, state } = await readyWorkshop({ heartbeatMs: 500 });
     await wait(5000);
     module.control({ power: 'cycle' });
     await wait(60_000);
     await run(axis.close());
-    await run(host.axis({ heartbeatMs: 500 }).ready());
+    await run(bus.axis({ heartbeatMs: 500 }).ready());
     assert.deepEqual([ggp(68), state().eepromWrites], [500, 1]);
   });
 
   it('stays as it is when blank, and goes off with 0', async () => {
-    const { axis, host, run, ggp, sgp } = workshop();
+    const { axis, bus, run, ggp, sgp } = workshop();
     sgp(68, 500);
     await run(axis.ready());
     assert.equal(ggp(68), 500);
-    await run(host.axis({ heartbeatMs: 0 }).ready());
+    await run(bus.axis({ heartbeatMs: 0 }).ready());
     assert.equal(ggp(68), 0);
   });
 

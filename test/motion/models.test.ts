@@ -35,16 +35,16 @@ describe('finding the model', () => {
   });
 
   it('refuses an axis that names another model, or a motor that is not there', async () => {
-    const { axis, host, fails } = workshop({ model: 'tmcm-1260' });
+    const { axis, bus, fails } = workshop({ model: 'tmcm-1260' });
     await fails(axis.move(1), 'TMCL_INVALID_CONFIG', /is a TMCM-1140, but/);
-    await fails(host.axis({ motor: 1 }).move(1), 'TMCL_INVALID_CONFIG', /no motor 1/);
+    await fails(bus.axis({ motor: 1 }).move(1), 'TMCL_INVALID_CONFIG', /no motor 1/);
   });
 });
 
 describe('a module with several axes', () => {
   it('moves them at once, each with its own settings', async () => {
-    const { axis, host, run, state, gap } = workshop({ unit: 'rev' }, { model: 'TMCM-6110' });
-    const last = host.axis({ ...MM, motor: 5, microsteps: 16, maxVelocity: 20 });
+    const { axis, bus, run, state, gap } = workshop({ unit: 'rev' }, { model: 'TMCM-6110' });
+    const last = bus.axis({ ...MM, motor: 5, microsteps: 16, maxVelocity: 20 });
     await run(Promise.all([axis.move(1), last.move(-4)]));
     assert.deepEqual([state(0).turns, state(5).turns, state(1).turns], [1, -0.5, 0]);
     assert.deepEqual([gap(140, 0), gap(154, 0), gap(140, 5), gap(154, 5)], [8, 3, 4, 5]);

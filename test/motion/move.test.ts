@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
@@ -54,9 +54,9 @@ describe('a move', () => {
   });
 
   it('fails with the reason when the positioning speed is 0', async () => {
-    const { host, intrude, fails, matching } = bareRig();
+    const { bus, intrude, fails, matching } = bareRig();
     intrude(Op.SAP, 4, 0, 0);
-    await fails(host.axis().move(100), 'TMCL_INVALID_CONFIG', /maxVelocity is 0/);
+    await fails(bus.axis().move(100), 'TMCL_INVALID_CONFIG', /maxVelocity is 0/);
     assert.deepEqual(matching(/^MVP/), []);
   });
 

@@ -50,8 +50,8 @@ describe('motion from a raw command', () => {
   });
 
   for (const [how, end] of [
-    ['a stop of the bus', ({ host }) => stopAxes(host.axis({ motor: 1 }), host.axes)],
-    ['closing', ({ host }) => host.close()],
+    ['a stop of the bus', ({ bus }) => stopAxes(bus.axis({ motor: 1 }), bus.axes)],
+    ['closing', ({ bus }) => bus.close()],
   ]) {
     it(`is ended by ${how} on a motor that has no axis`, async () => {
       const shop = await after('ROR 3, 500', {}, { model: 'TMCM-6110' });

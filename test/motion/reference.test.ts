@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { onArrival, onStall } from '../../src/lib/motion/events';
 import { assertNear, MM, readyWorkshop, workshop } from '../support/workshop';
 
@@ -233,8 +233,8 @@ describe('homing against an end stop', () => {
       owner.end();
       return fails(search, 'TMCL_CANCELLED');
     },
-    'the end of its bus': ({ host, fails }, search) =>
-      fails(Promise.all([search, host.close()]), 'TMCL_CANCELLED'),
+    'the end of its bus': ({ bus, fails }, search) =>
+      fails(Promise.all([search, bus.close()]), 'TMCL_CANCELLED'),
     async 'an outage'({ wire, fails, wait }, search) {
       wire.unplug();
       await fails(search, 'TMCL_NOT_CONNECTED');

@@ -91,10 +91,10 @@ describe('the start-up of an axis', () => {
 
   it('changes nothing when a second axis with the same settings follows the first', async () => {
     const options = { ...MM, microsteps: 16, maxVelocity: 40, acceleration: 100 };
-    const { axis, host, run, writes, sent } = await readyWorkshop(options);
+    const { axis, bus, run, writes, sent } = await readyWorkshop(options);
     await run(axis.close());
     sent.length = 0;
-    await run(host.axis(options).ready());
+    await run(bus.axis(options).ready());
     assert.deepEqual(writes(), []);
   });
 
@@ -128,7 +128,7 @@ describe('the start-up of an axis', () => {
   }
 
   it('refuses what is wrong for any module without asking one', () => {
-    const { host, sent } = workshop();
+    const { bus, sent } = workshop();
     for (const [name, options] of [
       ['unit', { unit: 'inch' }],
       ['speedUnit', { speedUnit: 'fast' }],
@@ -145,7 +145,7 @@ describe('the start-up of an axis', () => {
       ['heartbeat', { heartbeatMs: 99 }],
     ]) {
       const message = new RegExp(`setting ${name} must`);
-      assert.throws(() => host.axis(options), { code: 'TMCL_INVALID_CONFIG', message });
+      assert.throws(() => bus.axis(options), { code: 'TMCL_INVALID_CONFIG', message });
     }
     assert.deepEqual(sent, []);
   });
@@ -159,10 +159,10 @@ describe('the start-up of an axis', () => {
   });
 
   it('is done by itself when the motor has come to rest', async () => {
-    const { axis, host, run, wait } = await readyWorkshop({ ...MM, maxVelocity: 40 });
+    const { axis, bus, run, wait } = await readyWorkshop({ ...MM, maxVelocity: 40 });
     await run(axis.rotate(30, { wait: true }));
     await run(axis.close());
-    const next = host.axis({ ...MM, maxVelocity: 10 });
+    const next = bus.axis({ ...MM, maxVelocity: 10 });
     next.connect();
     await wait(100);
     assert.match(next.setUpError.message, /is turning/);
@@ -171,11 +171,11 @@ describe('the start-up of an axis', () => {
   });
 
   it('does not take a pause of a stored program for that', async () => {
-    const { axis, host, run, wait, gap } = await readyWorkshop();
+    const { axis, bus, run, wait, gap } = await readyWorkshop();
     const shuttle = 'Loop: MVP REL, 0, 20000\nWAIT POS, 0, 0\nWAIT TICKS, 0, 100\nJA Loop';
     await run(downloadProgram(axis, shuttle, { run: true }));
     await wait(200);
-    const second = host.axis({ microsteps: 16 });
+    const second = bus.axis({ microsteps: 16 });
     second.connect();
     await wait(5000);
     assert.match(second.setUpError.message, /is turning/);

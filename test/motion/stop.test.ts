@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { stopAxes } from '../../src/lib/motion/stop';
 import { downloadProgram } from '../../src/lib/program/download';
@@ -39,8 +39,8 @@ describe('a stop', () => {
   });
 
   it('cancels a move that waits for the link to open', async () => {
-    const { host, run, matching } = bareRig();
-    const axis = host.axis();
+    const { bus, run, matching } = bareRig();
+    const axis = bus.axis();
     const move = ending(axis.move(FAR));
     await run(axis.stop());
     assert.deepEqual([await move, matching(/^MVP/)], ['stopped', []]);
@@ -144,28 +144,28 @@ describe('closing', () => {
 
   for (const stopOnClose of [true, false]) {
     it(`${stopOnClose ? 'stops' : 'without stopOnClose leaves'} a rotation, and leaves no timer`, async () => {
-      const { axis, host, run, clock, module } = await readyRig({ stopOnClose });
+      const { axis, bus, run, clock, module } = await readyRig({ stopOnClose });
       await run(axis.rotate(500));
-      await run(host.close());
+      await run(bus.close());
       await clock.advance(200);
       assert.deepEqual([module.state().moving, clock.timers.length], [!stopOnClose, 0]);
     });
   }
 
   it('leaves motion alone that was not ours', async () => {
-    const { host, run, intrude, matching } = await readyRig();
+    const { bus, run, intrude, matching } = await readyRig();
     intrude(Op.ROR, 0, 0, 500);
-    await run(host.close());
+    await run(bus.close());
     assert.deepEqual(matching(/^MST/), []);
   });
 
   it('tells when the motor could not be stopped, and does not take long', async () => {
-    const { axis, host, run, line } = await readyRig();
+    const { axis, bus, run, line } = await readyRig();
     const told = [];
     axis.motor.stopFailed.on(({ message }) => told.push(message));
     await run(axis.rotate(500));
     line.inject('loseRequest', { times: Infinity });
-    await run(host.close(), 3000);
+    await run(bus.close(), 3000);
     assert.match(told.join(), /may still be moving/);
   });
 });

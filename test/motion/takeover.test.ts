@@ -130,10 +130,10 @@ describe('a motion that takes over from another', () => {
   });
 
   it('keeps its ramp while a second axis on its motor is set up', async () => {
-    const { axis, host, run, clock, module } = await slide();
+    const { axis, bus, run, clock, module } = await slide();
     void axis.move(100, { velocity: 10 });
     await clock.advance(1000);
-    await run(host.axis(FAST).ready());
+    await run(bus.axis(FAST).ready());
     await clock.advance(500);
     assertNear(axis.scale.toVelocity(module.state().velocity), 10, 0.1);
   });

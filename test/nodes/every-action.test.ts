@@ -32,7 +32,7 @@ for (const [id, [settings, payload]] of Object.entries(ACTIONS)) {
       const flows = await startNode({ axis: '' });
       assert.match(await flows.fails('TMCL_INVALID_CONFIG', id, { payload }), /No axis is chosen/);
       await flows.shows(id, 'TMCL_INVALID_CONFIG', 'red');
-      assert.equal(deployedBuses.find('bus').host.bus.connection.state.name, 'idle');
+      assert.equal(deployedBuses.find('bus').arbiter.keeper.state.name, 'idle');
     });
 
     it('gives TMCL_NOT_CONNECTED while the link is down, and works again after it', async () => {
@@ -63,10 +63,10 @@ for (const [id, [settings, payload]] of Object.entries(ACTIONS)) {
 
     it('gives TMCL_QUEUE_FULL behind 10,000 requests', async () => {
       const flows = await startNode();
-      const { bus } = deployedBuses.find('bus').host;
+      const { arbiter } = deployedBuses.find('bus');
       const read = { opcode: GAP, type: 1, motor: 0, value: 0 };
       for (let count = 0; count < 10_000; count++) {
-        bus.request({ address: 1, replyId: 2 }, read).catch(() => {});
+        arbiter.request({ address: 1, replyId: 2 }, read).catch(() => {});
       }
       await flows.fails('TMCL_QUEUE_FULL', id, { payload });
     });

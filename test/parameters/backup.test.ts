@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { applySettings } from '../../src/lib/parameters/apply';
 import { backUp } from '../../src/lib/parameters/backup';
 import { programmed } from '../program/support';

@@ -133,11 +133,11 @@ describe('a download', () => {
   });
 
   it('holds polls, commands and moves back until it is over, but not other modules', async () => {
-    const { axis, host, line, run, memory, gap, state } = await programmed(OLD, {
+    const { axis, bus, line, run, memory, gap, state } = await programmed(OLD, {
       heartbeatMs: 100,
     });
     line.add(3);
-    const neighbour = host.axis({ address: 3 });
+    const neighbour = bus.axis({ address: 3 });
     await run(neighbour.ready());
     onInputChange(axis, { port: 'any', onChange: assert.fail, onError: assert.fail });
     const order = [];

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { runProgram, stepProgram } from '../../src/lib/program/control';
 import { downloadProgram } from '../../src/lib/program/download';
 import { OLD, programmed, SOURCE, STORED } from './support';
@@ -105,7 +105,7 @@ describe('a download, at any one of its frames,', () => {
 
   it('leaves download mode before its bus closes', () =>
     atEveryFrame(
-      soon(({ host }) => void host.close()),
+      soon(({ bus }) => void bus.close()),
       ({ clock, where }) => assert.equal(clock.pendingTimers(), 0, where),
     ));
 

@@ -81,7 +81,7 @@ describe('program actions that overlap', () => {
 describe('the start of a program', () => {
   const STOPS = {
     'a raw stop of the program': ({ axis }) => sendCommand(axis, parseCommand('128 0, 0, 0')),
-    'a stop of another motor': ({ host }) => host.axis({ motor: 1 }).stop(),
+    'a stop of another motor': ({ bus }) => bus.axis({ motor: 1 }).stop(),
   };
   const STARTS = {
     run: (axis) => runProgram(axis),
@@ -102,7 +102,7 @@ describe('the start of a program', () => {
 
   it('does not follow the closing of its axis', async () => {
     const shop = await programmed();
-    shop.host.axis({ motor: 0 });
+    shop.bus.axis({ motor: 0 });
     const started = sendCommand(shop.axis, parseCommand('129 1, 0, 0')).catch(({ code }) => code);
     await shop.wait(0);
     await shop.run(shop.axis.close());
@@ -112,7 +112,7 @@ describe('the start of a program', () => {
   it('counts from the moment that it is sent, for a stop that asks whether one runs', async () => {
     const shop = await programmed();
     const seen = [];
-    shop.host.bus.traffic.on(({ command }) => {
+    shop.bus.arbiter.traffic.on(({ command }) => {
       if (command?.opcode === 129) seen.push(shop.axis.module.programMayRun);
     });
     await shop.run(runProgram(shop.axis));

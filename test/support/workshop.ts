@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { TmclError } from '../../src/lib/errors';
-import { Host } from '../../src/lib/host';
+import { Bus } from '../../src/lib/bus';
 import { formatCommand } from '../../src/lib/protocol/mnemonic';
 import { SimulatedLine } from '../../src/lib/simulator/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';
@@ -69,17 +69,17 @@ export function workshop(axisOptions = {}, { link: kind = 'binary', ...moduleOpt
   const wire = cable(line.channel());
   const link =
     kind === 'can' ? new CanLink(line.canChannel()) : byteLink(wire.channel, clock, kind);
-  const host = new Host({ link, clock });
+  const bus = new Bus({ link, clock });
   const sent = [];
-  host.bus.traffic.on((it) => it.kind === 'request' && sent.push(formatCommand(it.command)));
+  bus.arbiter.traffic.on((it) => it.kind === 'request' && sent.push(formatCommand(it.command)));
   const execute = (opcode, type = 0, motor = 0, value = 0) => {
     const outcome = module.execute({ opcode, type, motor, value });
     assert.ok(outcome.status >= 100, `status ${outcome.status}`);
     return outcome.value;
   };
   return {
-    ...{ clock, line, module, wire, host, sent, execute },
-    axis: host.axis(axisOptions),
+    ...{ clock, line, module, wire, bus, sent, execute },
+    axis: bus.axis(axisOptions),
     run: clock.run,
     wait: clock.advance,
     state: (motor) => module.state(motor),

@@ -1,4 +1,4 @@
-import { systemClock } from '../../src/lib/clock';
+import { systemClock } from '../../src/lib/async/clock';
 import { createLink } from '../../src/lib/transport/create-link';
 import { serialAdapter, slcanStick } from '../conformance/support/adapters';
 import { describeConformance } from '../conformance/support/suite';

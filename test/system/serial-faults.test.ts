@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
-import { systemClock } from '../../src/lib/clock';
-import { Host } from '../../src/lib/host';
+import { systemClock } from '../../src/lib/async/clock';
+import { Host } from '../../src/lib/bus';
 import { command } from '../../src/lib/protocol/command';
 import { createLink } from '../../src/lib/transport/create-link';
 import { serialAdapter } from '../conformance/support/adapters';
@@ -106,7 +106,7 @@ for (const serialIo of ['poller', 'portable']) {
       await assert.rejects(host.bus.request(MODULE, command(MST), { priority: 'stop' }));
       pty.received.length = 0;
       await pty.plug();
-      await until(() => host.bus.connection.state.name === 'open');
+      await until(() => host.arbiter.keeper.state.name === 'open');
       assert.deepEqual([await read(3), pty.frames[0].opcode, framesOf(MVP)], [33, MST, []]);
     });
 

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
-import { systemClock } from '../../src/lib/clock';
+import { systemClock } from '../../src/lib/async/clock';
 import { explainOpenFailure } from '../../src/lib/transport/serial/open-failure';
 import { serialChannel } from '../../src/lib/transport/serial/serial-channel';
 import { bytes, hex } from '../support/hex';

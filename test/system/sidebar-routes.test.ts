@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { MOTION_ROUTES } from '../../src/sidebar/motion-routes';
-import { PARAMETER_ROUTES } from '../../src/sidebar/parameter-routes';
-import { TUNING_ROUTES } from '../../src/sidebar/tuning-routes';
-import { WATCH_ROUTES } from '../../src/sidebar/watch-routes';
+import { MOTION_ROUTES } from '../../src/routes/motion-routes';
+import { PARAMETER_ROUTES } from '../../src/routes/parameter-routes';
+import { TUNING_ROUTES } from '../../src/routes/tuning-routes';
+import { WATCH_ROUTES } from '../../src/routes/watch-routes';
 import { openEditor } from './support/browser';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { AXIS, axisRoutes, BUS, panel } from './support/sidebar';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Bus } from '../../src/lib/bus/bus';
+import { Arbiter } from '../../src/lib/arbiter/arbiter';
 import { command } from '../../src/lib/protocol/command';
 import { SimulatedLine } from '../../src/lib/simulator/line';
 import { byteLink } from '../../src/lib/transport/create-link';
@@ -12,9 +12,9 @@ const GET_VARIABLE = command(10, 0, 2);
 const MST = command(3);
 
 describe('a serial line of simulated modules at 9600 baud', () => {
-  let clock, line, bus;
+  let clock, line, arbiter;
   const ask = async (address, request, options) =>
-    (await bus.request({ address, replyId: 2 }, request, options)).value;
+    (await arbiter.request({ address, replyId: 2 }, request, options)).value;
 
   function connect(protocol, echo = false) {
     clock = testClock();
@@ -24,7 +24,7 @@ describe('a serial line of simulated modules at 9600 baud', () => {
       clock.after(0, () => channel.receive(bytes)),
     );
     channel.onWrite = adapter.hear;
-    bus = new Bus({ clock, link: byteLink(channel, clock, protocol) });
+    arbiter = new Arbiter({ clock, link: byteLink(channel, clock, protocol) });
   }
 
   for (const [protocol, count] of [
@@ -44,7 +44,7 @@ describe('a serial line of simulated modules at 9600 baud', () => {
           await clock.run(Promise.all(exchanges)),
           addresses.map((address) => -1000 * address),
         );
-        assert.equal(bus.counters.timeouts, 0);
+        assert.equal(arbiter.counters.timeouts, 0);
       });
     }
   }
@@ -61,7 +61,7 @@ describe('a serial line of simulated modules at 9600 baud', () => {
         await clock.run(ask(1, MST, { priority: 'stop' }));
         await clock.run(ask(1, setVariable(-(2 ** 31))));
         assert.equal(await clock.run(ask(1, GET_VARIABLE)), -(2 ** 31));
-        assert.equal(bus.counters.timeouts, 0);
+        assert.equal(arbiter.counters.timeouts, 0);
 
         module.control({ power: false });
         module.control({ power: true });
@@ -71,7 +71,7 @@ describe('a serial line of simulated modules at 9600 baud', () => {
         assert.equal(module.state().moving, false);
         assert.equal(await clock.run(ask(1, GET_VARIABLE)), 0);
 
-        await clock.run(bus.close());
+        await clock.run(arbiter.close());
         assert.equal(module.isAscii, options.ascii ?? false);
       });
     }

@@ -1,6 +1,6 @@
 import { messageOf } from '../../lib/errors';
-import type { Lifetime } from '../../lib/lifetime';
-import type { LiveReply } from '../../sidebar/replies';
+import type { Lifetime } from '../../lib/async/lifetime';
+import type { LiveReply } from '../../routes/replies';
 import { AdminError } from '../shared/admin';
 import { text } from '../shared/text';
 import { div } from './controls';

@@ -1,4 +1,4 @@
-import type { LiveReply } from '../../sidebar/replies';
+import type { LiveReply } from '../../routes/replies';
 import { findText, text } from '../shared/text';
 
 /** Stands for a value that is not known. */

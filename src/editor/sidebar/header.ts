@@ -1,6 +1,6 @@
 import type { NodeInstance } from '@node-red/editor-client';
 import { messageOf } from '../../lib/errors';
-import type { AxisEntry, LiveReply } from '../../sidebar/replies';
+import type { AxisEntry, LiveReply } from '../../routes/replies';
 import { element } from '../shared/dom';
 import { text } from '../shared/text';
 import { div, Feedback, hint, setText } from './controls';

@@ -1,5 +1,5 @@
-import { Lifetime } from '../../lib/lifetime';
-import type { LiveReply } from '../../sidebar/replies';
+import { Lifetime } from '../../lib/async/lifetime';
+import type { LiveReply } from '../../routes/replies';
 import { element, icon } from '../shared/dom';
 import { text } from '../shared/text';
 import type { Units } from './format';

@@ -1,4 +1,4 @@
-import type { Lifetime } from '../../lib/lifetime';
+import type { Lifetime } from '../../lib/async/lifetime';
 
 /** Repeats `work` while `life` lasts, never twice at once. `work` deals with its own failures. */
 export function poll(life: Lifetime, intervalMs: number, work: () => Promise<void>): void {

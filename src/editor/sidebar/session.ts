@@ -1,7 +1,7 @@
 import type { Ticket } from '../../lib/commissioning/tickets';
-import type { Lifetime } from '../../lib/lifetime';
-import { ignore } from '../../lib/single-flight';
-import type { LeaseReply, LiveReply, StopReply } from '../../sidebar/replies';
+import type { Lifetime } from '../../lib/async/lifetime';
+import { ignore } from '../../lib/async/single-flight';
+import type { LeaseReply, LiveReply, StopReply } from '../../routes/replies';
 import { callAdmin } from '../shared/admin';
 
 const RENEW_MS = 100;

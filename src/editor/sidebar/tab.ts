@@ -1,6 +1,6 @@
 import { messageOf } from '../../lib/errors';
-import { Lifetime } from '../../lib/lifetime';
-import type { AxisEntry } from '../../sidebar/replies';
+import { Lifetime } from '../../lib/async/lifetime';
+import type { AxisEntry } from '../../routes/replies';
 import { callAdmin } from '../shared/admin';
 import { text } from '../shared/text';
 import { AxisView } from './axis-view';

@@ -1,4 +1,4 @@
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Axis } from '../motion/axis';
 import type { MotionSpec, Outcome } from '../motion/motion';
 

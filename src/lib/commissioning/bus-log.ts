@@ -1,9 +1,9 @@
-import type { Bus, Traffic } from '../bus/bus';
+import type { Arbiter, Traffic } from '../arbiter/arbiter';
 import type { Command, Reply } from '../protocol/command';
 import { formatCommand } from '../protocol/mnemonic';
 import { isRejection } from '../protocol/status';
 import { effectOf } from '../protocol/traits';
-import type { Unsubscribe } from '../signal';
+import type { Unsubscribe } from '../async/signal';
 
 export type Answer = Pick<Reply, 'status' | 'value' | 'text'> | 'awaited' | 'none';
 
@@ -43,19 +43,19 @@ export class BusLog {
   private readonly awaited = new Map<number, Entry>();
   private marks: { atMs: number; busyMs: number }[] = [];
 
-  constructor(private readonly bus: Bus) {
-    this.stop = bus.traffic.on((traffic) => this.record(traffic));
+  constructor(private readonly arbiter: Arbiter) {
+    this.stop = arbiter.traffic.on((traffic) => this.record(traffic));
     this.measureLoad();
   }
 
   /** @param withReadings Whether to list the readings that went well, which polls are made of. */
   report(withReadings: boolean): BusReport {
-    const { frames, retries, timeouts } = this.bus.counters;
+    const { frames, retries, timeouts } = this.arbiter.counters;
     const exchanges = (withReadings ? this.all : this.notable).map(({ command, ...entry }) => ({
       ...entry,
       request: command && formatCommand(command),
     }));
-    const nowMs = this.bus.clock.nowMs();
+    const nowMs = this.arbiter.clock.nowMs();
     return { frames, retries, timeouts, load: this.measureLoad(), nowMs, exchanges };
   }
 
@@ -78,7 +78,7 @@ export class BusLog {
   }
 
   private add(entry: Omit<Entry, 'atMs'>): Entry {
-    return keep(this.all, { ...entry, atMs: this.bus.clock.nowMs() });
+    return keep(this.all, { ...entry, atMs: this.arbiter.clock.nowMs() });
   }
 
   private settle(entry: Entry | undefined, answer: Exclude<Answer, 'awaited'>): void {
@@ -90,7 +90,7 @@ export class BusLog {
   }
 
   private measureLoad(): number {
-    const now = { atMs: this.bus.clock.nowMs(), busyMs: this.bus.counters.busyMs };
+    const now = { atMs: this.arbiter.clock.nowMs(), busyMs: this.arbiter.counters.busyMs };
     const from = this.marks.findLastIndex(({ atMs }) => atMs <= now.atMs - LOAD_WINDOW_MS);
     this.marks = [...this.marks.slice(Math.max(from, 0)), now];
     const [then = now] = this.marks;

@@ -1,4 +1,4 @@
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Axis } from '../motion/axis';
 import type { DIRECTIONS } from '../motion/plans/reference';
 import { planRotate } from '../motion/plans/rotate';

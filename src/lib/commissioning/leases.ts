@@ -1,6 +1,6 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 import { TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 
 /** `expired`: the holder fell silent or went away. */
 export type Lapse = 'released' | 'expired';

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 
 /** With no use for this long, nobody is looking any more. */
 const LINGER_MS = 1500;

@@ -1,4 +1,4 @@
-import type { Round } from '../bus/poller';
+import type { Round } from '../arbiter/poller';
 import { isOutage } from '../errors';
 import { inputPorts } from '../io/ports';
 import type { Axis } from '../motion/axis';
@@ -7,7 +7,7 @@ import { clamp, tidy } from '../numbers';
 import { type Command, command, commandKey } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AnalogPort, AP, PortBank } from '../protocol/parameter-numbers';
-import type { Unsubscribe } from '../signal';
+import type { Unsubscribe } from '../async/signal';
 
 /** In the axis's units. Null is what this module cannot tell. */
 export interface MotionSample {

@@ -40,11 +40,11 @@ export class Workbench {
   private readonly log: OnDemand<BusLog>;
 
   private constructor(readonly axis: Axis) {
-    const { clock, bus } = axis.module;
+    const { clock, arbiter } = axis.module;
     this.leases = new Leases(clock);
     this.tickets = new Tickets(axis);
     this.sampler = new OnDemand(clock, () => new Sampler(axis));
-    this.log = new OnDemand(clock, () => new BusLog(bus));
+    this.log = new OnDemand(clock, () => new BusLog(arbiter));
     axis.life.onEnd(() => {
       this.sampler.stop();
       this.log.stop();
@@ -85,7 +85,7 @@ export class Workbench {
       problem: (error ?? axis.setUpError ?? motor.fault)?.message,
       model: module.identity?.model.name,
       firmware: module.identity?.version?.firmware,
-      link: { name: module.bus.link.name, address: config.address, motor: config.motor },
+      link: { name: module.arbiter.link.name, address: config.address, motor: config.motor },
       units: { unit: config.unit, speedUnit: config.speedUnit },
       limits: { min: config.minPosition, max: config.maxPosition },
       latest,

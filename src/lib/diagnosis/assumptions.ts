@@ -1,4 +1,4 @@
-import type { Bus } from '../bus/bus';
+import type { Arbiter } from '../arbiter/arbiter';
 import { command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, AP, GP, PortBank } from '../protocol/parameter-numbers';
@@ -14,7 +14,7 @@ export interface Finding {
 /** Something that this package takes from the manuals of related modules, and how to test it. */
 export interface Assumption {
   readonly text: string;
-  check(reader: Reader, bus: Bus): Promise<Finding>;
+  check(reader: Reader, arbiter: Arbiter): Promise<Finding>;
 }
 
 const NOT_OFFERED: Finding = { holds: undefined, seen: 'not offered' };

@@ -1,4 +1,4 @@
-import type { Bus } from '../bus/bus';
+import type { Arbiter } from '../arbiter/arbiter';
 import { hasCode } from '../errors';
 import { findModel, TMCM_1140 } from '../models/catalogue';
 import type { Parameter } from '../models/parameter';
@@ -28,23 +28,23 @@ const StatusType = { withMemoryPointer: 0, withProgramCounter: 1 } as const;
 
 /** Reads what a bug report needs. Undefined in download mode, where reads would be stored. */
 export async function examine(
-  bus: Bus,
+  arbiter: Arbiter,
   module: FoundModule,
   { readErrorFlags = false }: ExamineOptions = {},
 ): Promise<Examination | undefined> {
-  const reader = new Reader(bus, module);
+  const reader = new Reader(arbiter, module);
   if (await isInDownloadMode(reader)) return undefined;
 
   const replyTimesMs = [];
   for (let count = 0; count < TIMED_READS; count++) {
-    const askedMs = bus.clock.nowMs();
+    const askedMs = arbiter.clock.nowMs();
     await reader.setting(GP.tickTimer);
-    replyTimesMs.push(bus.clock.nowMs() - askedMs);
+    replyTimesMs.push(arbiter.clock.nowMs() - askedMs);
   }
 
   const findings = [];
   for (const assumption of ASSUMPTIONS) {
-    const finding = await assumption.check(reader, bus).catch(unanswered);
+    const finding = await assumption.check(reader, arbiter).catch(unanswered);
     findings.push({ text: assumption.text, ...finding });
   }
 

@@ -1,6 +1,6 @@
-import type { Bus } from '../bus/bus';
+import type { Arbiter } from '../arbiter/arbiter';
 import { hasCode, TmclError } from '../errors';
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import { type Command, command, type Reply } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { formatCommand } from '../protocol/mnemonic';
@@ -11,7 +11,7 @@ import type { Target } from '../transport/link';
 /** All that a diagnosis may do to a module. What it refuses, or the link lacks, is undefined. */
 export class Reader {
   constructor(
-    private readonly bus: Bus,
+    private readonly arbiter: Arbiter,
     readonly target: Target,
     private readonly owner?: Lifetime,
   ) {}
@@ -22,7 +22,7 @@ export class Reader {
     }
     try {
       const options = { priority: 'poll', owner: this.owner, retries } as const;
-      return await this.bus.request(this.target, request, options);
+      return await this.arbiter.request(this.target, request, options);
     } catch (error) {
       if (hasCode(error, 'TMCL_REJECTED', 'TMCL_UNSUPPORTED')) return undefined;
       throw error;

@@ -1,6 +1,6 @@
-import type { Bus } from '../bus/bus';
+import type { Arbiter } from '../arbiter/arbiter';
 import { hasCode, TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import { command } from '../protocol/command';
 import { DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import { Control, Op, VersionType } from '../protocol/instructions';
@@ -43,40 +43,47 @@ const VERSION = command(Control.version, VersionType.binary);
 const ADDRESS = command(Op.GGP, GP.serialAddress, Bank.settings);
 
 /** Finds the modules on a bus with reads alone. The bus may be in use meanwhile. */
-export async function scanBus(bus: Bus, options: ScanOptions = {}): Promise<Scan> {
+export async function scanBus(arbiter: Arbiter, options: ScanOptions = {}): Promise<Scan> {
   const { replyId = DEFAULT_HOST_ADDRESS, owner = new Lifetime() } = options;
   const found = new Map<number, FoundModule>();
   const warnings: string[] = [];
   const identify = async (target: Target): Promise<FoundModule> => ({
     ...target,
-    ...(await readVersion(new Reader(bus, target, owner))),
+    ...(await readVersion(new Reader(arbiter, target, owner))),
   });
 
-  for (const target of targetsOf(bus, options.addresses, replyId)) {
-    const framesBefore = bus.counters.frames;
-    const outcome = await knock(bus, target, owner);
+  for (const target of targetsOf(arbiter, options.addresses, replyId)) {
+    const framesBefore = arbiter.counters.frames;
+    const outcome = await knock(arbiter, target, owner);
     if (outcome.kind === 'present') {
       found.set(target.address, await identify({ ...target, replyId: outcome.replyId }));
-    } else if (outcome.kind === 'answeredAs' && (await answersAs(bus, target, outcome, owner))) {
+    } else if (
+      outcome.kind === 'answeredAs' &&
+      (await answersAs(arbiter, target, outcome, owner))
+    ) {
       const module = await identify({ ...target, address: outcome.address });
-      if (await answersAnyAddress(bus, target, outcome, owner)) {
+      if (await answersAnyAddress(arbiter, target, outcome, owner)) {
         return { modules: [module], ignoresAddress: true, warnings: [] };
       }
       found.set(module.address, module);
       warnings.push(
         `Module ${module.address} also answers under ${target.address}, which must be its serialSecondaryAddress. Give its axis the address ${module.address}.`,
       );
-    } else if (bus.counters.frames > framesBefore + 1) {
-      await rest(bus, owner);
+    } else if (arbiter.counters.frames > framesBefore + 1) {
+      await rest(arbiter, owner);
     }
   }
   const modules = [...found.values()].sort((a, b) => a.address - b.address);
   return { modules, ignoresAddress: false, warnings: [...warnings, ...addressClashes(modules)] };
 }
 
-function targetsOf(bus: Bus, given: readonly number[] | undefined, replyId: number): Target[] {
+function targetsOf(
+  arbiter: Arbiter,
+  given: readonly number[] | undefined,
+  replyId: number,
+): Target[] {
   const refusal = (address: number): TmclError | undefined =>
-    bus.link.refusal({ address, replyId }, ADDRESS);
+    arbiter.link.refusal({ address, replyId }, ADDRESS);
   const isId = (id: number): boolean => Number.isInteger(id) && id >= 0;
   if (given && (given.length > MOST_ADDRESSES || !given.every(isId))) {
     const text = `A scan takes up to ${MOST_ADDRESSES} addresses, each a whole number from 0.`;
@@ -94,11 +101,11 @@ function targetsOf(bus: Bus, given: readonly number[] | undefined, replyId: numb
 }
 
 /** Asks once, and also listens for the replies that the bus rightly ignores. */
-async function knock(bus: Bus, target: Target, owner: Lifetime): Promise<Outcome> {
-  const onCan = bus.link.framing === 'can';
+async function knock(arbiter: Arbiter, target: Target, owner: Lifetime): Promise<Outcome> {
+  const onCan = arbiter.link.framing === 'can';
   let outcome: Outcome = { kind: 'silent' };
   let askedOpcode: number | undefined;
-  const unsubscribe = bus.traffic.on((traffic) => {
+  const unsubscribe = arbiter.traffic.on((traffic) => {
     if (traffic.kind === 'request') {
       if (traffic.address === target.address) askedOpcode = traffic.command.opcode;
       else if (!onCan) askedOpcode = undefined;
@@ -111,13 +118,13 @@ async function knock(bus: Bus, target: Target, owner: Lifetime): Promise<Outcome
   });
   try {
     // The version is the better question, since a module in download mode does not store it.
-    const question = bus.link.refusal(target, VERSION) ? ADDRESS : VERSION;
-    await new Reader(bus, target, owner).ask(question, 0);
+    const question = arbiter.link.refusal(target, VERSION) ? ADDRESS : VERSION;
+    await new Reader(arbiter, target, owner).ask(question, 0);
   } catch (error) {
-    const linkIsUp = !('error' in bus.connection.state);
+    const linkIsUp = !('error' in arbiter.keeper.state);
     if (!linkIsUp || !hasCode(error, 'TMCL_TIMEOUT', 'TMCL_INVALID_CONFIG')) throw error;
     // An address that no axis uses must not come to count as offline, and be left out next time.
-    const { presence } = bus.station(target);
+    const { presence } = arbiter.station(target);
     if (!presence.changed.hasListeners && presence.state !== 'offline') presence.reset('unknown');
   } finally {
     unsubscribe();
@@ -127,27 +134,27 @@ async function knock(bus: Bus, target: Target, owner: Lifetime): Promise<Outcome
 
 /** One reply under another address may be a late one. */
 async function answersAs(
-  bus: Bus,
+  arbiter: Arbiter,
   target: Target,
   { address }: { address: number },
   owner: Lifetime,
 ): Promise<boolean> {
-  const again = await knock(bus, target, owner);
+  const again = await knock(arbiter, target, owner);
   return again.kind === 'answeredAs' && again.address === address;
 }
 
 /** A module has one secondary address at most, so only one on USB answers under a third. */
 async function answersAnyAddress(
-  bus: Bus,
+  arbiter: Arbiter,
   target: Target,
   own: { address: number },
   owner: Lifetime,
 ): Promise<boolean> {
   const address = SPARE_ADDRESSES.find((it) => it !== target.address && it !== own.address);
-  return address !== undefined && answersAs(bus, { ...target, address }, own, owner);
+  return address !== undefined && answersAs(arbiter, { ...target, address }, own, owner);
 }
 
-function rest({ clock, timeoutMs }: Bus, owner: Lifetime): Promise<void> {
+function rest({ clock, timeoutMs }: Arbiter, owner: Lifetime): Promise<void> {
   owner.throwIfEnded();
   return new Promise((resolve, reject) => {
     const unsubscribe = owner.onEnd((reason) => {

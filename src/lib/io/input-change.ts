@@ -1,4 +1,4 @@
-import type { Round } from '../bus/poller';
+import type { Round } from '../arbiter/poller';
 import { TmclError } from '../errors';
 import type { Axis } from '../motion/axis';
 import { sample } from '../motion/events';
@@ -6,7 +6,7 @@ import { quote } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AP, PortBank } from '../protocol/parameter-numbers';
-import type { Unsubscribe } from '../signal';
+import type { Unsubscribe } from '../async/signal';
 import { inputPort, inputPorts, parsePort, type PortValue } from './ports';
 
 export const EDGES = ['both', 'rising', 'falling'] as const;

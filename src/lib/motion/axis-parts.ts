@@ -1,5 +1,5 @@
 import { TmclError } from '../errors';
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { AxisConfig } from './axis-options';
 import type { Limits } from './limits';
 import type { Motor } from './motor';

@@ -1,10 +1,10 @@
 import { TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import { toNumber } from '../numbers';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { LAST_COORDINATE } from '../protocol/parameter-numbers';
-import type { Signal } from '../signal';
+import type { Signal } from '../async/signal';
 import type { AxisConfig } from './axis-options';
 import type { AxisParts, CallOptions } from './axis-parts';
 import { interrupted } from './dispatcher';

@@ -1,9 +1,9 @@
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import { type Command, command, type Reply } from '../protocol/command';
 import { Op, SearchType } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
-import { Signal } from '../signal';
-import { ignore } from '../single-flight';
+import { Signal } from '../async/signal';
+import { ignore } from '../async/single-flight';
 import { motionTimeout } from './faults';
 import type { Inspector, MotorParts } from './inspector';
 import { allowanceMs, RampTimes } from './kinematics';

@@ -1,4 +1,4 @@
-import { QUEUE_LIMIT } from '../bus/queue';
+import { QUEUE_LIMIT } from '../arbiter/queue';
 import { TmclError } from '../errors';
 import type { Command } from '../protocol/command';
 import { Control } from '../protocol/instructions';

@@ -1,7 +1,7 @@
 import { TmclError, toError } from '../errors';
-import { Fifo } from '../fifo';
-import { Signal } from '../signal';
-import { ignore } from '../single-flight';
+import { Fifo } from '../async/fifo';
+import { Signal } from '../async/signal';
+import { ignore } from '../async/single-flight';
 import type { Drive } from './drive';
 import { Motion, type MotionSpec, type Outcome } from './motion';
 import { Run, TakenOver } from './run';

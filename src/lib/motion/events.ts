@@ -1,7 +1,7 @@
-import type { Round } from '../bus/poller';
+import type { Round } from '../arbiter/poller';
 import { isOutage } from '../errors';
-import type { Unsubscribe } from '../signal';
-import { ignore } from '../single-flight';
+import type { Unsubscribe } from '../async/signal';
+import { ignore } from '../async/single-flight';
 import type { Axis } from './axis';
 import type { StallReason } from './stall-flags';
 

@@ -2,8 +2,8 @@ import { TmclError } from '../errors';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
-import type { Unsubscribe } from '../signal';
-import { ignore } from '../single-flight';
+import type { Unsubscribe } from '../async/signal';
+import { ignore } from '../async/single-flight';
 import type { Module } from './module';
 import { getGlobal, ifPresent, setGlobal } from './reads';
 
@@ -12,7 +12,7 @@ const BEATS_PER_PERIOD = 4;
 
 /** Every write goes to EEPROM, so it is made only if the value differs. */
 export async function setHeartbeat(module: Module, periodMs: number): Promise<void> {
-  const parameter = module.bus.link.framing === 'can' ? GP.canHeartbeat : GP.serialHeartbeat;
+  const parameter = module.arbiter.link.framing === 'can' ? GP.canHeartbeat : GP.serialHeartbeat;
   const present = await ifPresent(module.read(getGlobal(parameter)));
   if (present === undefined && periodMs > 0) {
     const text = `${module.where} has no heartbeat on this link in its firmware. Leave the axis's heartbeat blank.`;

@@ -1,4 +1,4 @@
-import type { Station } from '../bus/station';
+import type { Station } from '../arbiter/station';
 import { hasCode, TmclError } from '../errors';
 import { findModel, UNNAMED_DIVISOR_MODEL, unknownModel } from '../models/catalogue';
 import type { Model } from '../models/model';

@@ -1,4 +1,4 @@
-import type { Round } from '../bus/poller';
+import type { Round } from '../arbiter/poller';
 import type { TmclError } from '../errors';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';

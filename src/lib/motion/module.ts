@@ -1,18 +1,18 @@
-import type { Bus } from '../bus/bus';
-import { Poller, type Watch, type Watcher } from '../bus/poller';
-import type { Executed, Priority, RequestOptions } from '../bus/request';
-import type { Station } from '../bus/station';
-import type { Clock } from '../clock';
+import type { Arbiter } from '../arbiter/arbiter';
+import { Poller, type Watch, type Watcher } from '../arbiter/poller';
+import type { Executed, Priority, RequestOptions } from '../arbiter/request';
+import type { Station } from '../arbiter/station';
+import type { Clock } from '../async/clock';
 import { TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import { unknownModel } from '../models/catalogue';
 import type { Model } from '../models/model';
 import type { Command, Reply } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { Bank, GP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { startsProgram } from '../protocol/traits';
-import { Signal, type Unsubscribe } from '../signal';
-import { ignore, singleFlight } from '../single-flight';
+import { Signal, type Unsubscribe } from '../async/signal';
+import { ignore, singleFlight } from '../async/single-flight';
 import type { Target } from '../transport/link';
 import { CommandOrder } from './command-order';
 import { identify, type Identity } from './identify';
@@ -59,14 +59,14 @@ export class Module {
   private restartPoll: Watch | undefined;
 
   constructor(
-    readonly bus: Bus,
+    readonly arbiter: Arbiter,
     target: Target,
     readonly pollIntervalMs: number,
   ) {
-    this.clock = bus.clock;
-    this.station = bus.station(target);
-    this.poller = new Poller(bus.clock, (command) => this.read(command, { priority: 'poll' }));
-    this.restartWatch = new RestartWatch(this.station, bus.clock, () =>
+    this.clock = arbiter.clock;
+    this.station = arbiter.station(target);
+    this.poller = new Poller(arbiter.clock, (command) => this.read(command, { priority: 'poll' }));
+    this.restartWatch = new RestartWatch(this.station, arbiter.clock, () =>
       this.announceRestart(false),
     );
     this.subscriptions = [
@@ -75,7 +75,7 @@ export class Module {
         if (presence === 'offline') this.loseContact(this.station.silence());
         else if (presence === 'online') this.contactReturned.emit();
       }),
-      bus.connection.changed.on((state) => {
+      arbiter.keeper.changed.on((state) => {
         if ('error' in state) this.loseContact(state.error);
         else if (state.name === 'open') this.contactReturned.emit();
       }),

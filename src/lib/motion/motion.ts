@@ -1,5 +1,5 @@
-import { Lifetime } from '../lifetime';
-import type { Unsubscribe } from '../signal';
+import { Lifetime } from '../async/lifetime';
+import type { Unsubscribe } from '../async/signal';
 import type { Outcome, Run, RunSubject } from './run';
 import type { Survey } from './survey';
 

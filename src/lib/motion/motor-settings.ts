@@ -1,9 +1,9 @@
-import type { Executed } from '../bus/request';
-import type { Lifetime } from '../lifetime';
+import type { Executed } from '../arbiter/request';
+import type { Lifetime } from '../async/lifetime';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import type { Module } from './module';
 import { ifPresent } from './reads';
 

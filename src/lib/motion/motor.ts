@@ -1,10 +1,10 @@
-import { QUEUE_LIMIT } from '../bus/queue';
-import { settleWithin } from '../clock';
+import { QUEUE_LIMIT } from '../arbiter/queue';
+import { settleWithin } from '../async/clock';
 import { TmclError, toError } from '../errors';
 import { type Command, command, commandKey } from '../protocol/command';
 import { Op, SearchType } from '../protocol/instructions';
-import { Signal, type Unsubscribe } from '../signal';
-import { ignore } from '../single-flight';
+import { Signal, type Unsubscribe } from '../async/signal';
+import { ignore } from '../async/single-flight';
 import type { Halt } from './brake';
 import { Dispatcher, interrupted } from './dispatcher';
 import { Drive } from './drive';

@@ -1,4 +1,4 @@
-import { rejectionStatus } from '../bus/failures';
+import { rejectionStatus } from '../arbiter/failures';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { Bank } from '../protocol/parameter-numbers';

@@ -1,10 +1,10 @@
-import type { Executed, Priority } from '../bus/request';
-import type { Station } from '../bus/station';
-import type { Clock, Timer } from '../clock';
+import type { Executed, Priority } from '../arbiter/request';
+import type { Station } from '../arbiter/station';
+import type { Clock, Timer } from '../async/clock';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { Bank, GP, IP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
-import { ignore, singleFlight } from '../single-flight';
+import { ignore, singleFlight } from '../async/single-flight';
 import { getGlobal, ifPresent } from './reads';
 import { compareTicks, type TickReading, trustedForMs } from './uptime';
 

@@ -1,6 +1,6 @@
-import { wasLost } from '../bus/failures';
+import { wasLost } from '../arbiter/failures';
 import { TmclError } from '../errors';
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Command } from '../protocol/command';
 import { AP } from '../protocol/parameter-numbers';
 import { effectOf } from '../protocol/traits';
@@ -71,7 +71,7 @@ export class Run {
     const owner = this.motion.life;
     const mayResend = effectOf(command) !== 'once';
     // The resend is ours and not the bus's: the silence may have been a restart.
-    for (let triesLeft = module.bus.retries; ; triesLeft--) {
+    for (let triesLeft = module.arbiter.retries; ; triesLeft--) {
       await this.prepare();
       lastCheck?.();
       this.takesOver = false;

@@ -1,9 +1,9 @@
-import { wasLost } from '../bus/failures';
-import type { Timer } from '../clock';
+import { wasLost } from '../arbiter/failures';
+import type { Timer } from '../async/clock';
 import { toError } from '../errors';
-import type { Lifetime } from '../lifetime';
-import { Signal } from '../signal';
-import { singleFlight } from '../single-flight';
+import type { Lifetime } from '../async/lifetime';
+import { Signal } from '../async/signal';
+import { singleFlight } from '../async/single-flight';
 import type { AxisParts } from './axis-parts';
 import { keepAlive, setHeartbeat } from './heartbeat';
 import { StartUp, StillTurning } from './start-up';
@@ -61,12 +61,12 @@ export class SetUp {
   /** A failure is in `error`, and fails the next call. */
   private tryUnasked(): void {
     const { module } = this.axis.motor.drive;
-    const { station, bus, clock } = module;
+    const { station, arbiter, clock } = module;
     this.ready().catch((error: unknown) => {
       // A pause in a program is no standstill: its next move would be in other steps than its last.
       const willPass = error instanceof StillTurning ? !module.programMayRun : wasLost(error);
       if (this.life.reason || !willPass) return;
-      if (station.presence.state === 'offline' || bus.connection.use()) return;
+      if (station.presence.state === 'offline' || arbiter.keeper.use()) return;
       this.retry?.cancel();
       this.retry = clock.after(AGAIN_AFTER_MS, () => this.tryUnasked());
     });

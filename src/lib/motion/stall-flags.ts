@@ -1,8 +1,8 @@
-import type { Executed } from '../bus/request';
+import type { Executed } from '../arbiter/request';
 import { Op } from '../protocol/instructions';
 import { AP, ErrorFlag } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 
 export type StallReason = keyof typeof ErrorFlag;
 

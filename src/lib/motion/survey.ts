@@ -1,4 +1,4 @@
-import { newRound } from '../bus/poller';
+import { newRound } from '../arbiter/poller';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';

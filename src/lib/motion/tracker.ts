@@ -1,7 +1,7 @@
-import type { Round, Watch } from '../bus/poller';
-import type { Lifetime } from '../lifetime';
+import type { Round, Watch } from '../arbiter/poller';
+import type { Lifetime } from '../async/lifetime';
 import { AP } from '../protocol/parameter-numbers';
-import { Signal, type Unsubscribe } from '../signal';
+import { Signal, type Unsubscribe } from '../async/signal';
 import { Bystander } from './bystander';
 import { Inspector, type MotorParts, type Order, watchesDeviation } from './inspector';
 import { RampTimes } from './kinematics';

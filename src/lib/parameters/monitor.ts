@@ -1,11 +1,11 @@
-import type { Round } from '../bus/poller';
+import type { Round } from '../arbiter/poller';
 import type { Axis } from '../motion/axis';
 import { sample } from '../motion/events';
 import type { MotorState } from '../motion/motor';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
-import type { Unsubscribe } from '../signal';
+import type { Unsubscribe } from '../async/signal';
 import { addressParameter, commandFor } from './address';
 
 /** While the module cannot be reached, `state` is `offline` and the rest is null. */

@@ -8,7 +8,7 @@ import { stopAxes } from '../motion/stop';
 import { type Command, command } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import { GP } from '../protocol/parameter-numbers';
-import { ignore } from '../single-flight';
+import { ignore } from '../async/single-flight';
 import { ProgramMemory } from './memory';
 import { inProgramTurn, type Turn } from './turn';
 

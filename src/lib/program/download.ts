@@ -1,5 +1,5 @@
 import { TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import type { Axis, MotionOptions } from '../motion/axis';
 import type { Module } from '../motion/module';
 import { getGlobal, setGlobal } from '../motion/reads';
@@ -7,7 +7,7 @@ import { stillMoving } from '../motion/standstill';
 import { type Command, command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
-import { ignore } from '../single-flight';
+import { ignore } from '../async/single-flight';
 import { programStatus, startProgram, stopProgram } from './control';
 import { ProgramMemory } from './memory';
 import { type ProgramInput, toProgram } from './program-input';

@@ -1,7 +1,7 @@
-import { wasLost } from '../bus/failures';
+import { wasLost } from '../arbiter/failures';
 import { hasCode, TmclError } from '../errors';
 import { Limit } from '../language/limits';
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Module } from '../motion/module';
 import { getGlobal, ifPresent } from '../motion/reads';
 import { type Command, command, sameCommand } from '../protocol/command';
@@ -28,7 +28,10 @@ export class ProgramMemory {
   /** What a protected module answers is not known, so it is not asked. */
   async requireReadable(): Promise<void> {
     const { module } = this;
-    const refusal = module.bus.link.refusal(module.station.target, command(Control.readProgram));
+    const refusal = module.arbiter.link.refusal(
+      module.station.target,
+      command(Control.readProgram),
+    );
     if (refusal) throw refusal;
     if (!(await this.isProtected(Protection.read))) return;
     const text = `${module.where} protects its program from being read or verified. Setting codeProtection to 0 lifts that, and erases the program.`;
@@ -82,7 +85,7 @@ export class ProgramMemory {
   /** After a lost reply the write pointer is set again, so no instruction is stored twice. */
   private async store(address: number, instruction: Command): Promise<boolean> {
     const { module, owner } = this;
-    for (let triesLeft = module.bus.retries; ; triesLeft--) {
+    for (let triesLeft = module.arbiter.retries; ; triesLeft--) {
       try {
         return (
           (await module.request(instruction, { owner, effect: 'once' })).status === Status.stored

@@ -1,7 +1,7 @@
 import { TmclError } from '../errors';
 import type { Axis, MotionOptions } from '../motion/axis';
 import type { Module } from '../motion/module';
-import { ignore } from '../single-flight';
+import { ignore } from '../async/single-flight';
 
 /** Each may hold a megabyte of source, and take a minute on a slow line. */
 const MOST_WAITING = 100;

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 import type { Channel, ChannelListener } from '../transport/link';
 
 export interface Wire<Data> {

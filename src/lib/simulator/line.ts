@@ -1,4 +1,4 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../async/clock';
 import { TmclError } from '../errors';
 import type { ByteChannel, CanChannel, CanFrame } from '../transport/link';
 import { hearCanFrame } from './can-face';

@@ -1,10 +1,10 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 import { TmclError } from '../errors';
 import type { Command } from '../protocol/command';
 import { Control, Op, RESET_KEY, VersionType } from '../protocol/instructions';
 import { GP } from '../protocol/parameter-numbers';
 import { Status } from '../protocol/status';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import { parseControls } from './controls';
 import { createHardware, type Hardware } from './hardware';
 import type { Motor } from './motor';

@@ -1,6 +1,6 @@
 import { PPS_AP } from '../models/parameter-variants';
 import { AP, ErrorFlag, GP, RampMode } from '../protocol/parameter-numbers';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import { fineStepsPerStep, rampRates, velocityUnit } from './chip-units';
 import { Driver } from './driver';
 import { BUILT_IN, Encoder, EXTERNAL } from './encoder';

@@ -1,5 +1,5 @@
 import { messageOf, TmclError } from '../errors';
-import { Lifetime } from '../lifetime';
+import { Lifetime } from '../async/lifetime';
 import type { Channel, ChannelListener } from './link';
 
 /** A port or socket from one open to its close. */

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../async/clock';
 import { TmclError } from '../errors';
 import { AsciiLink } from './ascii/ascii-link';
 import { BinaryLink } from './binary-link';

@@ -1,5 +1,5 @@
 import { FIRMWARES, SIMULATED_MODELS, STAGES } from '../../lib/simulator/profile';
-import type { BusOptions } from '../../lib/site';
+import type { BusOptions } from '../../lib/open-bus';
 import { invalidSetting, type Settings } from './settings';
 
 const TRANSPORTS = ['serial', 'simulator', 'tcp', 'socketcan', 'slcan'] as const;

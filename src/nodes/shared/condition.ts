@@ -1,7 +1,7 @@
 import { isOutage } from '../../lib/errors';
 import type { Axis } from '../../lib/motion/axis';
-import { Signal } from '../../lib/signal';
-import { ignore } from '../../lib/single-flight';
+import { Signal } from '../../lib/async/signal';
+import { ignore } from '../../lib/async/single-flight';
 
 export type ConditionName = 'connecting' | 'connected' | 'disconnected' | 'silent' | 'notSetUp';
 
@@ -11,8 +11,8 @@ export class Condition {
   name: ConditionName = 'connecting';
 
   constructor(private readonly axis: Axis) {
-    const { bus, station } = axis.module;
-    for (const signal of [bus.connection.changed, station.presence.changed, axis.setUpChanged]) {
+    const { arbiter, station } = axis.module;
+    for (const signal of [arbiter.keeper.changed, station.presence.changed, axis.setUpChanged]) {
       axis.life.onEnd(signal.on(() => this.update()));
     }
   }
@@ -26,8 +26,8 @@ export class Condition {
 
   private assess(): ConditionName {
     const { axis } = this;
-    const { bus, station } = axis.module;
-    if ('error' in bus.connection.state) return 'disconnected';
+    const { arbiter, station } = axis.module;
+    if ('error' in arbiter.keeper.state) return 'disconnected';
     if (station.presence.state === 'offline') return 'silent';
     if (axis.setUpError && !isOutage(axis.setUpError)) return 'notSetUp';
     if (station.presence.state === 'unknown') return 'connecting';

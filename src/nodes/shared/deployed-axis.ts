@@ -1,9 +1,9 @@
 import type { Node } from 'node-red';
 import type { Axis } from '../../lib/motion/axis';
 import { DEFAULT_HOST_ADDRESS } from '../../lib/protocol/frames';
-import type { Unsubscribe } from '../../lib/signal';
+import type { Unsubscribe } from '../../lib/async/signal';
 import type { SimulatedModule } from '../../lib/simulator/module';
-import type { Site } from '../../lib/site';
+import type { Bus } from '../../lib/bus';
 import { axisOptions } from './axis-settings';
 import { Condition, type ConditionName } from './condition';
 import type { Settings } from './settings';
@@ -30,14 +30,14 @@ export class DeployedAxis {
 
   constructor(
     private readonly node: Node,
-    readonly site: Site,
+    readonly bus: Bus,
     settings: Settings,
   ) {
     this.id = node.id;
     this.name = settings.text('name') ?? node.id;
-    this.axis = this.site.axis(axisOptions(settings));
+    this.axis = this.bus.axis(axisOptions(settings));
     const { config, motor, life } = this.axis;
-    this.simulated = this.site.simulator?.find(config.address);
+    this.simulated = this.bus.simulator?.find(config.address);
     life.onEnd(motor.unheardFault.on((error) => this.report(error)));
     life.onEnd(
       motor.stateChanged.on((state) => {
@@ -83,8 +83,8 @@ export class DeployedAxis {
   }
 
   private warnOfAddressClash(): void {
-    const { axes, bus } = this.site.host;
-    const onCan = bus.link.framing === 'can';
+    const { axes, arbiter } = this.bus;
+    const onCan = arbiter.link.framing === 'can';
     const hosts = onCan ? [...axes].map(({ config }) => config.replyId) : [DEFAULT_HOST_ADDRESS];
     if (!hosts.includes(this.axis.config.address)) return;
     this.node.warn(

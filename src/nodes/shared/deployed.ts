@@ -1,5 +1,5 @@
 import { TmclError } from '../../lib/errors';
-import type { Site } from '../../lib/site';
+import type { Bus } from '../../lib/bus';
 import type { DeployedAxis } from './deployed-axis';
 
 /** The running config nodes of one type, by id. One with a bad setting is here as its error. */
@@ -37,5 +37,5 @@ export class Registry<T extends object> {
   }
 }
 
-export const deployedBuses = new Registry<Site>('bus');
+export const deployedBuses = new Registry<Bus>('bus');
 export const deployedAxes = new Registry<DeployedAxis>('axis');

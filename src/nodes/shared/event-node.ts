@@ -1,5 +1,5 @@
 import type { NodeInitializer } from 'node-red';
-import type { Unsubscribe } from '../../lib/signal';
+import type { Unsubscribe } from '../../lib/async/signal';
 import { attach, type Attachment } from './attachment';
 import { registerNode } from './register';
 import type { Settings } from './settings';

@@ -1,5 +1,5 @@
 import type { NodeMessage } from 'node-red';
-import { QUEUE_LIMIT } from '../../lib/bus/queue';
+import { QUEUE_LIMIT } from '../../lib/arbiter/queue';
 import { TmclError } from '../../lib/errors';
 import type { Evaluate } from './typed-input';
 

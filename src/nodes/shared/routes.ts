@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
 import type { NodeAPI } from 'node-red';
 import { type ErrorCode, messageOf, TmclError } from '../../lib/errors';
-import { Lifetime } from '../../lib/lifetime';
+import { Lifetime } from '../../lib/async/lifetime';
 
 /** What a route names is not deployed. */
 export class NotFound extends Error {}

@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from 'node-red';
-import type { Clock, Timer } from '../../lib/clock';
+import type { Clock, Timer } from '../../lib/async/clock';
 import { TmclError } from '../../lib/errors';
 import type { PortValue } from '../../lib/io/ports';
 import { tidy } from '../../lib/numbers';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { systemClock } from '../../../src/lib/clock';
+import { systemClock } from '../../../src/lib/async/clock';
 import { scanBus } from '../../../src/lib/diagnosis/scan-bus';
-import { Host } from '../../../src/lib/host';
-import { Lifetime } from '../../../src/lib/lifetime';
+import { Bus } from '../../../src/lib/bus';
+import { Lifetime } from '../../../src/lib/async/lifetime';
 import { onArrival, onStall } from '../../../src/lib/motion/events';
 import { sendCommand } from '../../../src/lib/motion/send-command';
 import { command } from '../../../src/lib/protocol/command';
@@ -38,7 +38,7 @@ export function describeConformance(
   { both = {}, second = {} }: { both?: ModuleOptions; second?: ModuleOptions } = {},
 ) {
   describe(`conformance: ${name}`, () => {
-    let line, rig, host, x, y, moduleX, moduleY;
+    let line, rig, bus, x, y, moduleX, moduleY;
     const ask = (...fields) => x.module.read(command(...fields));
     const isAscii = () => rig.link.framing === 'ascii';
 
@@ -47,13 +47,13 @@ export function describeConformance(
       moduleX = line.add(1, both);
       moduleY = line.add(3, { ...both, ...second });
       rig = await connect(line);
-      host = new Host({ link: rig.link, timeoutMs: TIMEOUT_MS });
-      x = host.axis({ ...AXIS, address: 1 });
-      y = host.axis({ ...AXIS, address: 3, replyId: second.replyId });
+      bus = new Bus({ link: rig.link, timeoutMs: TIMEOUT_MS });
+      x = bus.axis({ ...AXIS, address: 1 });
+      y = bus.axis({ ...AXIS, address: 3, replyId: second.replyId });
     });
 
     afterEach(async () => {
-      await host.close();
+      await bus.close();
       await rig.close();
       line.close();
     });
@@ -81,7 +81,7 @@ export function describeConformance(
       await x.rotate(-4, { wait: true });
       // 25,600 microsteps a second, at 30.52 to the unit.
       assert.equal(moduleX.state().velocity, -839);
-      await host.close();
+      await bus.close();
       await until(() => !moduleX.state().moving);
     });
 
@@ -123,7 +123,7 @@ export function describeConformance(
         for (const step of download) moduleX.execute(step);
       } else {
         const owner = new Lifetime();
-        host.bus.station(x.config).hold(owner);
+        bus.arbiter.station(x.config).hold(owner);
         for (const step of download) await x.module.request(step, { owner });
         owner.end();
         for (const [address, stored] of PROGRAM.entries()) {
@@ -138,7 +138,7 @@ export function describeConformance(
     });
 
     it('finds a module, and reads both forms of the version where the link can', async () => {
-      const { modules } = await scanBus(host.bus, { addresses: [1] });
+      const { modules } = await scanBus(bus.arbiter, { addresses: [1] });
       const text = x.module.request(command(Control.version, 0)).then(
         (reply) => reply.text,
         (error) => error.code,

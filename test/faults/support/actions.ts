@@ -1,6 +1,6 @@
 import { onArrival, onStall } from '../../../src/lib/motion/events';
 import { sendCommand } from '../../../src/lib/motion/send-command';
-import { Lifetime } from '../../../src/lib/lifetime';
+import { Lifetime } from '../../../src/lib/async/lifetime';
 import { getParameter, setParameter } from '../../../src/lib/parameters/access';
 import { command, sameCommand } from '../../../src/lib/protocol/command';
 import { Op } from '../../../src/lib/protocol/instructions';

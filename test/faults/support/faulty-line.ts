@@ -1,7 +1,7 @@
 import { TmclError } from '../../../src/lib/errors';
 import { commandKey } from '../../../src/lib/protocol/command';
 import { formatCommand } from '../../../src/lib/protocol/mnemonic';
-import { Signal } from '../../../src/lib/signal';
+import { Signal } from '../../../src/lib/async/signal';
 import { hearCanFrame } from '../../../src/lib/simulator/can-face';
 import { SimulatedModule } from '../../../src/lib/simulator/module';
 import { SerialFace } from '../../../src/lib/simulator/serial-face';

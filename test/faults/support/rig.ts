@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Host } from '../../../src/lib/host';
+import { Bus } from '../../../src/lib/bus';
 import { command } from '../../../src/lib/protocol/command';
 import { Op } from '../../../src/lib/protocol/instructions';
 import { formatCommand } from '../../../src/lib/protocol/mnemonic';
@@ -14,18 +14,13 @@ export const exchangeMs = (baudRate = 115_200) => 180_000 / baudRate;
 const UPTIME_MS = 10_000;
 
 /** A host on a line that can go wrong, with a module at each address. Nothing is sent yet. */
-export function bareRig({
-  addresses = [1],
-  module: moduleOptions,
-  host: hostOptions,
-  ...line
-} = {}) {
+export function bareRig({ addresses = [1], module: moduleOptions, bus: busOptions, ...line } = {}) {
   const clock = new QuickClock();
   const rig = { clock, line: new FaultyLine(clock, line), run: clock.run.bind(clock) };
   rig.modules = addresses.map((address) => rig.line.add(address, moduleOptions));
   rig.module = rig.modules[0];
   clock.now = UPTIME_MS;
-  rig.host = new Host({ link: rig.line.link, clock, ...hostOptions });
+  rig.bus = new Bus({ link: rig.line.link, clock, ...busOptions });
   /** Each request as a mnemonic, and with its address and time. */
   rig.sent = [];
   rig.frames = [];
@@ -46,7 +41,7 @@ export function bareRig({
 export async function readyRig(axisOptions = {}, options = {}) {
   const rig = bareRig(options);
   const { addresses = [1] } = options;
-  rig.axes = addresses.map((address) => rig.host.axis({ ...BRISK, ...axisOptions, address }));
+  rig.axes = addresses.map((address) => rig.bus.axis({ ...BRISK, ...axisOptions, address }));
   rig.axis = rig.axes[0];
   await rig.run(Promise.all(rig.axes.map((axis) => axis.ready())));
   await rig.clock.advance(200);

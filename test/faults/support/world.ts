@@ -1,6 +1,6 @@
 import { hasCode, TmclError } from '../../../src/lib/errors';
-import { Host } from '../../../src/lib/host';
-import { Lifetime } from '../../../src/lib/lifetime';
+import { Bus } from '../../../src/lib/bus';
+import { Lifetime } from '../../../src/lib/async/lifetime';
 import { formatCommand } from '../../../src/lib/protocol/mnemonic';
 import { effectOf } from '../../../src/lib/protocol/traits';
 import { ACTIONS } from './actions';
@@ -45,7 +45,7 @@ export class World {
     Object.assign(this, { noisy, closesEarly });
     this.log = log && ((text) => log(`${clock.nowMs().toFixed(1)} ${text}`));
     this.line = new FaultyLine(clock, { framing, baudRate });
-    this.host = new Host({ link: this.line.link, clock, retries });
+    this.bus = new Bus({ link: this.line.link, clock, retries });
     this.rigs = [
       ...this.addModule(1, [0], { firmware, replyId: 2 }),
       ...this.addModule(3, [0, 1], { model: 'TMCM-3110', replyId: ownReplyIds ? 4 : 2 }),
@@ -55,7 +55,7 @@ export class World {
       this.log?.(`  to ${address}: ${formatCommand(command)} ${fault ? `[${fault}]` : ''}`);
     });
     if (!log) return;
-    this.host.bus.traffic.on(({ reply }) => {
+    this.bus.arbiter.traffic.on(({ reply }) => {
       if (reply)
         this.log(`    from ${reply.address}: ${reply.status} ${reply.opcode} ${reply.value}`);
     });
@@ -114,14 +114,14 @@ export class World {
     const witness = new Witness(this.line, address, module, this.broken.bind(this));
     this.line.sent.on(({ fault }) => fault === 'duplicateReply' && witness.noteDuplicate());
     // The host's own readings count as much as those that it hands on.
-    const station = this.host.bus.station({ address, replyId: options.replyId });
+    const station = this.bus.arbiter.station({ address, replyId: options.replyId });
     station.executed.on(({ command, reply, sentAtMs }) => {
       if (!reply || effectOf(command) !== 'read') return;
       if (!witness.answersSince(command, sentAtMs).includes(reply.value))
         this.broken(5, `${formatCommand(command)} was misread as ${reply.value}`);
     });
     return motors.map((motor) => {
-      const axis = this.host.axis({ ...AXIS, address, motor, replyId: options.replyId });
+      const axis = this.bus.axis({ ...AXIS, address, motor, replyId: options.replyId });
       return { axis, motor, motors, witness, owner: new Lifetime(), targets: [], watchers: [] };
     });
   }
@@ -181,7 +181,7 @@ export class World {
   }
 
   async close() {
-    await this.clock.run(this.host.close());
+    await this.clock.run(this.bus.close());
     await this.clock.advance(1000);
     if (this.open.size > 0) this.broken(1, 'a call outlived the host');
     for (const { witness, motor } of this.rigs) {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import helper from 'node-red-node-test-helper';
 import manifest from '../../../package.json';
-import { systemClock } from '../../../src/lib/clock';
+import { systemClock } from '../../../src/lib/async/clock';
 import { SimulatedLine } from '../../../src/lib/simulator/line';
 import { deployedAxes } from '../../../src/nodes/shared/deployed';
 import { testClock } from '../../support/clock';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { systemClock } from '../../../src/lib/clock';
+import { systemClock } from '../../../src/lib/async/clock';
 import { SimulatedLine } from '../../../src/lib/simulator/line';
 import { serialAdapter } from '../../conformance/support/adapters';
 import { until } from '../../transport/support/until';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Host } from '../../../src/lib/host';
+import { Bus } from '../../../src/lib/bus';
 import { SimulatedLine } from '../../../src/lib/simulator/line';
 import { CanLink } from '../../../src/lib/transport/can/can-link';
 import { testClock } from '../../support/clock';
@@ -18,7 +18,7 @@ describe('a CAN controller that keeps unacknowledged frames until a module retur
       if (kept.length > 0 || frame.data[0] === MVP) kept.push(frame);
       else wire.write(frame);
     };
-    const axis = new Host({ clock, link: new CanLink(controller) }).axis();
+    const axis = new Bus({ clock, link: new CanLink(controller) }).axis();
 
     for (const target of [1e6, 2e6, 3e6]) {
       await assert.rejects(clock.run(axis.move(target)), { code: 'TMCL_TIMEOUT' });

@@ -1,7 +1,7 @@
 import type { Answer, BusReport, LoggedExchange } from '../../../lib/commissioning/bus-log';
 import type { CommandResult } from '../../../lib/motion/send-command';
 import { isRejection } from '../../../lib/protocol/status';
-import { ignore } from '../../../lib/single-flight';
+import { ignore } from '../../../lib/async/single-flight';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import {

@@ -1,4 +1,4 @@
-import { Lifetime } from '../../../lib/lifetime';
+import { Lifetime } from '../../../lib/async/lifetime';
 
 const KEYS = [' ', 'Enter'];
 

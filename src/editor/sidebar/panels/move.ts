@@ -1,6 +1,6 @@
 import type { JogEnd, JogRequest } from '../../../lib/commissioning/jog';
 import type { Lapse } from '../../../lib/commissioning/leases';
-import { ignore } from '../../../lib/single-flight';
+import { ignore } from '../../../lib/async/single-flight';
 import { text } from '../../shared/text';
 import { button, div, Feedback, form, forWriters, NumberField } from '../controls';
 import type { Panel } from '../panel';

@@ -1,5 +1,5 @@
 import type { Signals } from '../../../lib/commissioning/sampler';
-import type { LiveReply } from '../../../sidebar/replies';
+import type { LiveReply } from '../../../routes/replies';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import { fact, setText } from '../controls';

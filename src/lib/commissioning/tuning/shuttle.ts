@@ -3,7 +3,7 @@ import { allowanceMs, RampTimes } from '../../motion/kinematics';
 import { outOfRange } from '../../motion/limits';
 import { startMove } from '../../motion/plans/move';
 import { type Run, TakenOver } from '../../motion/run';
-import { ignore } from '../../single-flight';
+import { ignore } from '../../async/single-flight';
 import { AP } from '../../protocol/parameter-numbers';
 import type { RawCourse } from './course';
 

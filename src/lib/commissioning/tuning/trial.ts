@@ -1,5 +1,5 @@
 import { TmclError } from '../../errors';
-import type { Lifetime } from '../../lifetime';
+import type { Lifetime } from '../../async/lifetime';
 import type { Axis } from '../../motion/axis';
 import type { Drive } from '../../motion/drive';
 import type { Overrides } from '../../motion/motor-settings';
@@ -8,7 +8,7 @@ import { stopOnStallVelocityFor } from '../../motion/plans/reference';
 import type { Run } from '../../motion/run';
 import type { Interruption } from '../../motion/verdict';
 import { AP } from '../../protocol/parameter-numbers';
-import { ignore } from '../../single-flight';
+import { ignore } from '../../async/single-flight';
 import { runAttended } from '../attended';
 import { checkCourse, type Course, type RawCourse } from './course';
 import { Shuttle } from './shuttle';

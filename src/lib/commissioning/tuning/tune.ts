@@ -1,5 +1,5 @@
 import { TmclError } from '../../errors';
-import type { Lifetime } from '../../lifetime';
+import type { Lifetime } from '../../async/lifetime';
 import type { Axis } from '../../motion/axis';
 import { outOfRange } from '../../motion/limits';
 import type { Interruption } from '../../motion/verdict';

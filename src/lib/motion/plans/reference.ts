@@ -137,7 +137,7 @@ async function requireFound(run: Run, position: number): Promise<void> {
 async function startSearch(run: Run, from: number): Promise<void> {
   const { module, number, brake } = run.motor;
   brake.noteSearch(true);
-  for (let triesLeft = module.bus.retries; ; triesLeft--) {
+  for (let triesLeft = module.arbiter.retries; ; triesLeft--) {
     try {
       await run.start(command(Op.RFS, SearchType.start, number), { kind: 'search' });
       return;

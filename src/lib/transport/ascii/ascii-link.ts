@@ -1,11 +1,11 @@
-import type { Clock } from '../../clock';
+import type { Clock } from '../../async/clock';
 import { TmclError } from '../../errors';
 import type { Command, Reply } from '../../protocol/command';
 import { FRAME_BYTES } from '../../protocol/frames';
 import { formatCommand } from '../../protocol/mnemonic';
 import { GP } from '../../protocol/parameter-numbers';
 import { Status } from '../../protocol/status';
-import { Signal } from '../../signal';
+import { Signal } from '../../async/signal';
 import { LineSplitter } from '../line-splitter';
 import type { ByteChannel, Link, LinkListener, Target } from '../link';
 import { wireMs } from '../wire-time';

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../../clock';
+import type { Clock, Timer } from '../../async/clock';
 import { command } from '../../protocol/command';
 import { decodeReply, encodeRequest, FRAME_BYTES, hasValidChecksum } from '../../protocol/frames';
 import { Control } from '../../protocol/instructions';

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../../clock';
+import type { Clock, Timer } from '../../async/clock';
 import { TmclError } from '../../errors';
 import { ConnectingChannel } from '../connection';
 import { LineSplitter } from '../line-splitter';

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { Clock } from '../../clock';
+import type { Clock } from '../../async/clock';
 import { messageOf, TmclError } from '../../errors';
 import { ConnectingChannel, type Connection } from '../connection';
 import type { CanChannel, CanFrame, ChannelListener } from '../link';

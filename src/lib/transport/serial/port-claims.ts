@@ -1,5 +1,5 @@
 import { TmclError } from '../../errors';
-import type { Lifetime } from '../../lifetime';
+import type { Lifetime } from '../../async/lifetime';
 
 interface Claim {
   readonly path: string;

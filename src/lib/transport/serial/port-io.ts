@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
-import type { Clock } from '../../clock';
-import type { Lifetime } from '../../lifetime';
+import type { Clock } from '../../async/clock';
+import type { Lifetime } from '../../async/lifetime';
 import type { Port } from './binding';
 
 const READ_BYTES = 1024;

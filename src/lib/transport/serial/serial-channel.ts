@@ -1,6 +1,6 @@
 import { realpath, stat } from 'node:fs/promises';
-import type { Clock } from '../../clock';
-import type { Lifetime } from '../../lifetime';
+import type { Clock } from '../../async/clock';
+import type { Lifetime } from '../../async/lifetime';
 import { ConnectingChannel, type Connection, connectionLost } from '../connection';
 import type { ByteChannel, ChannelListener } from '../link';
 import { loadBinding, type Port } from './binding';

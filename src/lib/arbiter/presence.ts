@@ -1,5 +1,5 @@
-import type { Clock, Timer } from '../clock';
-import { Signal } from '../signal';
+import type { Clock, Timer } from '../async/clock';
+import { Signal } from '../async/signal';
 
 export type PresenceState = 'unknown' | 'online' | 'offline';
 

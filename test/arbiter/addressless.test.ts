@@ -11,7 +11,7 @@ const instead = (frame) => ({ request: (_, { back }) => back(bytes(frame)) });
 
 async function programmedRig(options, instructionOf = ror) {
   const rig = bareRig(options);
-  rig.ask = (address, frame, how) => rig.host.bus.request({ address, replyId: 2 }, frame, how);
+  rig.ask = (address, frame, how) => rig.bus.arbiter.request({ address, replyId: 2 }, frame, how);
   rig.read = async (address, how) => (await rig.ask(address, READ, how)).stored;
   for (const [index, address] of (options.addresses ?? [1]).entries()) {
     for (const step of [command(132), instructionOf(address), command(133)]) {
@@ -86,7 +86,7 @@ for (const framing of ['binary', 'can']) {
       rig.line.add(3, { model: 'TMCM-6110' });
       rig.line.inject('delayReply', { ms: 150 });
       const model = async (address) =>
-        (await rig.host.bus.request({ address, replyId: 2 }, command(136, 0))).text.slice(0, 4);
+        (await rig.bus.arbiter.request({ address, replyId: 2 }, command(136, 0))).text.slice(0, 4);
       assert.deepEqual(await rig.run(Promise.all([1, 3].map(model))), ['1140', '6110']);
     });
 

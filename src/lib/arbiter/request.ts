@@ -1,7 +1,7 @@
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Command, Reply } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
-import type { Unsubscribe } from '../signal';
+import type { Unsubscribe } from '../async/signal';
 import type { Exchange } from './exchange';
 
 /**

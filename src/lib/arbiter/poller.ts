@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 import { toError } from '../errors';
 import { type Command, commandKey } from '../protocol/command';
 

@@ -1,17 +1,17 @@
-import { type Clock, settleWithin } from '../clock';
+import { type Clock, settleWithin } from '../async/clock';
 import type { Command, Reply } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import { Status } from '../protocol/status';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import type { Link, Target } from '../transport/link';
-import { Connection, type ConnectionState } from './connection';
+import { LinkKeeper, type LinkState } from './link-keeper';
 import type { Step } from './exchange';
 import { Lane } from './lane';
 import type { Backlog } from './queue';
 import type { RequestOptions } from './request';
 import { Station } from './station';
 
-export interface BusOptions {
+export interface ArbiterOptions {
   readonly link: Link;
   readonly clock: Clock;
   /** For one reply. By default derived from the link's speed, and at least 100. */
@@ -33,12 +33,12 @@ const FLUSH_LIMIT_MS = 1000;
 const RENEW_AFTER_MS = 2000;
 
 /** One link and all requests on it: see docs/architecture.md for the rules that it keeps. */
-export class Bus {
+export class Arbiter {
   readonly link: Link;
   readonly clock: Clock;
   readonly timeoutMs: number;
   readonly retries: number;
-  readonly connection: Connection;
+  readonly keeper: LinkKeeper;
   readonly traffic = new Signal<Traffic>();
   /** The address of a module that has announced an arrival by itself (command 138). */
   readonly arrivalAnnounced = new Signal<number>();
@@ -48,15 +48,15 @@ export class Bus {
   private readonly backlog: Backlog = { commands: 0 };
   private lastSignOfLifeMs = 0;
 
-  constructor({ link, clock, timeoutMs, retries = DEFAULT_RETRIES }: BusOptions) {
+  constructor({ link, clock, timeoutMs, retries = DEFAULT_RETRIES }: ArbiterOptions) {
     this.link = link;
     this.clock = clock;
     this.retries = retries;
     this.timeoutMs =
       timeoutMs ??
       Math.max(SHORTEST_TIMEOUT_MS, Math.ceil(EXCHANGES_PER_TIMEOUT * link.exchangeMs));
-    this.connection = new Connection(link, clock, (replies) => this.hear(replies));
-    this.connection.changed.on((state) => this.onConnection(state));
+    this.keeper = new LinkKeeper(link, clock, (replies) => this.hear(replies));
+    this.keeper.changed.on((state) => this.onLinkState(state));
   }
 
   /** Commands that wait to be sent. */
@@ -75,7 +75,7 @@ export class Bus {
       const { clock, link, timeoutMs, retries, backlog } = this;
       station = new Station(target, {
         ...{ clock, link, timeoutMs, retries, backlog },
-        useLink: () => this.connection.use(),
+        useLink: () => this.keeper.use(),
         wake: (waking) => lane.wake(waking),
         claimProbe: (silent) => lane.claimProbe(silent),
       });
@@ -88,11 +88,11 @@ export class Bus {
   async close(): Promise<void> {
     const stations = [...this.lanes.values()].flatMap((lane) => [...lane.stations.values()]);
     const owing = stations.filter(({ owesStop }) => owesStop);
-    if (owing.length > 0 && !this.connection.use()) {
+    if (owing.length > 0 && !this.keeper.use()) {
       const flushed = Promise.all(owing.map((station) => station.flushStops()));
       await settleWithin(this.clock, FLUSH_LIMIT_MS, flushed);
     }
-    await this.connection.close();
+    await this.keeper.close();
   }
 
   /** Two modules that answer at once under one CAN id cause a bus error; others need not wait. */
@@ -106,7 +106,7 @@ export class Bus {
       lane = new Lane({
         clock: this.clock,
         timeoutMs: this.timeoutMs,
-        isOpen: () => this.connection.state.name === 'open',
+        isOpen: () => this.keeper.state.name === 'open',
         send: (station, frame) => this.send(station.target, frame),
         finished: (station, step, busyMs) => this.finished(station, step, busyMs),
       });
@@ -151,11 +151,11 @@ export class Bus {
       station.presence.state === 'offline' &&
       silentMs > RENEW_AFTER_MS
     ) {
-      this.connection.renew();
+      this.keeper.renew();
     }
   }
 
-  private onConnection(state: ConnectionState): void {
+  private onLinkState(state: LinkState): void {
     if (state.name === 'open') this.lastSignOfLifeMs = this.clock.nowMs();
     for (const lane of this.lanes.values()) {
       if ('error' in state) lane.linkFailed(state.error);

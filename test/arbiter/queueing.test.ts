@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Fifo } from '../../src/lib/fifo';
-import { Lifetime } from '../../src/lib/lifetime';
+import { Fifo } from '../../src/lib/async/fifo';
+import { Lifetime } from '../../src/lib/async/lifetime';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { ending, exchangeMs, readyRig } from '../faults/support/rig';
@@ -22,13 +22,13 @@ describe('the queue of a bus', () => {
   });
 
   it('refuses the request after 10,000, but never a stop', async () => {
-    const { axis, run, host } = await readyRig();
+    const { axis, run, bus } = await readyRig();
     const accepted = times(10_000, () => ending(axis.module.request(READ)));
     await assert.rejects(axis.module.request(READ), { code: 'TMCL_QUEUE_FULL' });
     assert.equal(await run(axis.stop()), 0);
-    await run(host.close());
+    await run(bus.close());
     assert.deepEqual(new Set(await Promise.all(accepted)), new Set(['answered', 'TMCL_CANCELLED']));
-    assert.equal(host.bus.queued, 0);
+    assert.equal(bus.arbiter.queued, 0);
   });
 
   it('serves a flood of stops with two frames', async () => {
@@ -64,11 +64,11 @@ describe('the queue of a bus', () => {
   });
 
   it('does not starve the poll, so a move ends under a flood', async () => {
-    const { axis, run, host } = await readyRig();
+    const { axis, run, bus } = await readyRig();
     await run(axis.move(10_000, { wait: false }));
     const flood = times(2000, () => axis.module.read(READ));
     await run(new Promise((resolve) => axis.motor.drive.tracker.arrived.on(resolve)));
-    assert.ok(host.bus.queued > 1500);
+    assert.ok(bus.arbiter.queued > 1500);
     await run(Promise.all(flood));
   });
 });

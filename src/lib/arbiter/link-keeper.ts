@@ -1,10 +1,10 @@
-import { type Clock, settleWithin, type Timer } from '../clock';
+import { type Clock, settleWithin, type Timer } from '../async/clock';
 import { messageOf, TmclError } from '../errors';
 import type { Reply } from '../protocol/command';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import type { Link } from '../transport/link';
 
-export type ConnectionState =
+export type LinkState =
   | { readonly name: 'idle' | 'opening' | 'open' }
   | { readonly name: 'down' | 'closed'; readonly error: TmclError };
 
@@ -14,9 +14,9 @@ const FIRST_RETRY_MS = 100;
 const SLOWEST_RETRY_MS = 1000;
 
 /** Opens a link on first use, and keeps opening it again until it is closed for good. */
-export class Connection {
-  readonly changed = new Signal<ConnectionState>();
-  state: ConnectionState = { name: 'idle' };
+export class LinkKeeper {
+  readonly changed = new Signal<LinkState>();
+  state: LinkState = { name: 'idle' };
   /** Numbers the tries to open, so that an abandoned one cannot speak up later. */
   private attempt = 0;
   private retryMs = FIRST_RETRY_MS;
@@ -92,7 +92,7 @@ export class Connection {
     });
   }
 
-  private become(state: ConnectionState): void {
+  private become(state: LinkState): void {
     this.state = state;
     this.changed.emit(state);
   }

@@ -1,4 +1,4 @@
-import { Fifo } from '../fifo';
+import { Fifo } from '../async/fifo';
 import { type Command, sameCommand } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { startsMotion, startsProgram } from '../protocol/traits';

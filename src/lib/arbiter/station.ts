@@ -1,12 +1,12 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../async/clock';
 import type { TmclError } from '../errors';
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import { type Command, command, type Reply } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { Bank, GP } from '../protocol/parameter-numbers';
 import { isRejection, Status } from '../protocol/status';
 import { effectOf } from '../protocol/traits';
-import { Signal } from '../signal';
+import { Signal } from '../async/signal';
 import type { Link, Target } from '../transport/link';
 import { DownloadMode } from './download-mode';
 import { Exchange, type Step } from './exchange';

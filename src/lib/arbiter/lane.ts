@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock';
+import type { Clock, Timer } from '../async/clock';
 import type { Command, Reply } from '../protocol/command';
 import type { Step } from './exchange';
 import type { Priority, Request } from './request';

@@ -11,7 +11,7 @@ const MOVE_BY = command(Op.MVP, 1, 0, 500);
 async function busRig(options) {
   const rig = bareRig(options);
   for (let n = 0; n < 4; n++) rig.intrude(Op.SGP, n, 2, 1000 + n);
-  rig.ask = (frame, how) => rig.host.bus.request(TARGET, frame, how);
+  rig.ask = (frame, how) => rig.bus.arbiter.request(TARGET, frame, how);
   rig.read = async (n) => (await rig.ask(command(Op.GGP, n, 2))).value;
   await rig.run(rig.read(0));
   await rig.clock.advance(200);
@@ -34,7 +34,7 @@ for (const framing of ['binary', 'can', 'ascii']) {
     };
     for (const [name, fault] of Object.entries(faults)) {
       it(`is not misled by ${name}`, async () => {
-        const rig = await busRig({ framing, host: { retries: 4 } });
+        const rig = await busRig({ framing, bus: { retries: 4 } });
         rig.line.inject(...fault);
         const values = await rig.run(Promise.all([1, 2, 3].map(rig.read)));
         assert.deepEqual(values, [1001, 1002, 1003]);
@@ -62,10 +62,10 @@ for (const framing of ['binary', 'can', 'ascii']) {
 
 describe("a stranger's reply in place of the module's", () => {
   it('is a time-out and no wrong address, if the address has worked', async () => {
-    const { host, axis, wire, fails } = await readyWorkshop();
+    const { bus, axis, wire, fails } = await readyWorkshop();
     // From module 9: GAP has succeeded with 0.
     wire.answer = () => Buffer.from('020964060000000075', 'hex');
-    const reading = host.bus.request(axis.config, command(Op.GAP, 1), { retries: 0 });
+    const reading = bus.arbiter.request(axis.config, command(Op.GAP, 1), { retries: 0 });
     await fails(reading, 'TMCL_TIMEOUT');
   });
 });
@@ -81,7 +81,7 @@ describe('the fence', () => {
   for (const framing of ['binary', 'ascii']) {
     it(`is not passed by the late reply to an earlier ${framing} fence`, async () => {
       for (let ms = 110; ms < 700; ms += 20) {
-        const rig = await busRig({ framing, host: { retries: 9 } });
+        const rig = await busRig({ framing, bus: { retries: 9 } });
         rig.line.inject('delayReply', { ms });
         rig.line.inject('delayReply', { ms: 130, skip: 1, times: 3 });
         const values = await rig.run(Promise.all([1, 2, 3].map(rig.read)));
@@ -154,7 +154,7 @@ describe('resending', () => {
   });
 
   it('gives up after the retries, and says what to check', async () => {
-    const rig = await busRig({ host: { retries: 1 } });
+    const rig = await busRig({ bus: { retries: 1 } });
     rig.line.inject('loseRequest', { times: 2 });
     await rig.fails(rig.read(1), 'TMCL_TIMEOUT', /Module 1 on the test line .* 100 ms.* power/);
     assert.equal(rig.sent.length, 2);

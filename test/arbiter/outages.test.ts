@@ -44,11 +44,11 @@ describe('a link that goes down', () => {
   });
 
   it('stays quiet and idle while the port is absent for a minute', async () => {
-    const { host, line, clock, run } = bareRig();
+    const { bus, line, clock, run } = bareRig();
     line.unplug();
     const states = [];
-    host.bus.connection.changed.on(({ name }) => states.push(name));
-    const axis = host.axis();
+    bus.arbiter.keeper.changed.on(({ name }) => states.push(name));
+    const axis = bus.axis();
     onArrival(axis, () => {});
     let timers = 0;
     const after = clock.after.bind(clock);
@@ -64,9 +64,9 @@ describe('a link that goes down', () => {
   });
 
   it('gives up an open that never finishes after 3 s, and tries again', async () => {
-    const { host, line, clock, run, fails } = bareRig();
+    const { bus, line, clock, run, fails } = bareRig();
     line.port = 'hanging';
-    const axis = host.axis();
+    const axis = bus.axis();
     const startMs = clock.nowMs();
     await fails(axis.move(5), 'TMCL_NOT_CONNECTED', /did not open within 3 s/);
     assert.equal(clock.nowMs() - startMs, 3000);
@@ -133,7 +133,7 @@ describe('a silent module', () => {
   });
 
   it('ends each of 200 requests a second, and lets none pile up', async () => {
-    const { axis, module, clock, host } = await readyRig();
+    const { axis, module, clock, bus } = await readyRig();
     module.control({ power: false });
     const endings = [];
     let mostOpen = 0;
@@ -145,7 +145,7 @@ describe('a silent module', () => {
     await clock.advance(500);
     assert.deepEqual([endings.length, ...new Set(endings)], [4000, 'TMCL_TIMEOUT']);
     assert.ok(mostOpen <= 70, `${mostOpen} at once`);
-    assert.equal(host.bus.queued, 0);
+    assert.equal(bus.arbiter.queued, 0);
     assert.ok(clock.timers.length < 6);
   });
 

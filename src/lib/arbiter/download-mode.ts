@@ -1,4 +1,4 @@
-import type { Lifetime } from '../lifetime';
+import type { Lifetime } from '../async/lifetime';
 import type { Command } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import type { Request } from './request';

@@ -1,4 +1,4 @@
-import { TmclError } from './errors';
+import { TmclError } from '../errors';
 import { Signal, type Unsubscribe } from './signal';
 
 /**

@@ -1,5 +1,5 @@
-import { Bus } from './bus/bus';
-import { type Clock, systemClock } from './clock';
+import { Arbiter } from './arbiter/arbiter';
+import { type Clock, systemClock } from './async/clock';
 import { TmclError } from './errors';
 import { Axis } from './motion/axis';
 import { type AxisOptions, checkAxisOptions } from './motion/axis-options';
@@ -7,11 +7,10 @@ import { Module } from './motion/module';
 import { Motor } from './motion/motor';
 import { command } from './protocol/command';
 import { Op } from './protocol/instructions';
+import type { SimulatedLine } from './simulator/line';
 import type { Link } from './transport/link';
 
-export interface HostOptions {
-  readonly link: Link;
-  readonly clock?: Clock;
+export interface Timing {
   /** For one reply. By default derived from the link's speed, and at least 100. */
   readonly timeoutMs?: number;
   /** Further tries after the first (2). */
@@ -20,19 +19,33 @@ export interface HostOptions {
   readonly pollIntervalMs?: number;
 }
 
+export interface BusParts extends Timing {
+  readonly link: Link;
+  readonly clock?: Clock;
+  /** The line behind the link, if it is simulated: a module then appears at each axis's address. */
+  readonly simulator?: SimulatedLine;
+}
+
 const POLL_INTERVAL_MS = 20;
 
-/** One bus with the modules and axes on it. Axes that name the same module or motor share it. */
-export class Host {
-  readonly bus: Bus;
+/** One link with the modules and axes on it. Axes that name the same module or motor share it. */
+export class Bus {
+  readonly arbiter: Arbiter;
+  readonly simulator: SimulatedLine | undefined;
   readonly axes = new Set<Axis>();
   private readonly pollIntervalMs: number;
   private closing: Promise<void> | undefined;
 
-  constructor({ clock = systemClock, pollIntervalMs = POLL_INTERVAL_MS, ...options }: HostOptions) {
-    this.bus = new Bus({ ...options, clock });
+  constructor({
+    clock = systemClock,
+    pollIntervalMs = POLL_INTERVAL_MS,
+    simulator,
+    ...options
+  }: BusParts) {
+    this.arbiter = new Arbiter({ ...options, clock });
+    this.simulator = simulator;
     this.pollIntervalMs = pollIntervalMs;
-    this.bus.arrivalAnnounced.on((address) => {
+    this.arbiter.arrivalAnnounced.on((address) => {
       for (const { config, motor } of this.axes) {
         if ((config.address & 0xff) === address) motor.drive.tracker.lookNow();
       }
@@ -42,31 +55,35 @@ export class Host {
   /** Does no I/O: the link opens when an axis is first used. */
   axis(options: AxisOptions = {}): Axis {
     const config = checkAxisOptions(options);
-    const { bus } = this;
+    const { arbiter } = this;
     if (this.closing)
-      throw new TmclError('TMCL_CANCELLED', `The bus on ${bus.link.name} was closed.`);
-    const refusal = bus.link.refusal(config, command(Op.MST));
+      throw new TmclError('TMCL_CANCELLED', `The bus on ${arbiter.link.name} was closed.`);
+    const refusal = arbiter.link.refusal(config, command(Op.MST));
     if (refusal) throw refusal;
 
     const siblings = [...this.axes].filter((axis) => axis.config.address === config.address);
     const [sibling] = siblings;
-    if (bus.link.framing === 'can' && sibling && sibling.config.replyId !== config.replyId) {
+    if (arbiter.link.framing === 'can' && sibling && sibling.config.replyId !== config.replyId) {
       const text = `Two axes give CAN id ${config.address} different reply ids: ${sibling.config.replyId} and ${config.replyId}.`;
       throw new TmclError('TMCL_INVALID_CONFIG', text);
     }
-    const module = sibling?.module ?? new Module(bus, config, this.pollIntervalMs);
+    const module = sibling?.module ?? new Module(arbiter, config, this.pollIntervalMs);
     module.declaredModel ??= config.model;
     const twin = siblings.find((axis) => axis.config.motor === config.motor);
     const home = { axes: this.axes, release: (closed: Axis) => this.release(closed) };
     const axis = new Axis(config, twin?.motor ?? new Motor(module, config.motor), home);
     this.axes.add(axis);
+    this.simulator?.add(config.address);
     return axis;
   }
 
   /** Stops every axis first, then releases the link. Never rejects. */
   close(): Promise<void> {
-    return (this.closing ??= Promise.all([...this.axes].map((axis) => axis.close())).then(() =>
-      this.bus.close(),
+    return (this.closing ??= Promise.all([...this.axes].map((axis) => axis.close())).then(
+      async () => {
+        await this.arbiter.close();
+        this.simulator?.close();
+      },
     ));
   }
 

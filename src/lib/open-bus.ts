@@ -1,0 +1,47 @@
+import { systemClock } from './async/clock';
+import { TmclError } from './errors';
+import { Bus, type Timing } from './bus';
+import { quote } from './numbers';
+import { SimulatedLine } from './simulator/line';
+import type { ProfileOptions } from './simulator/profile';
+import { byteLink, createLink, type LinkOptions, type Protocol } from './transport/create-link';
+
+export interface SimulatorOptions extends ProfileOptions {
+  readonly transport: 'simulator';
+  readonly protocol?: Protocol;
+}
+
+export type BusOptions = (LinkOptions | SimulatorOptions) & Timing;
+
+const TIMING_RANGES = {
+  timeoutMs: [1, 60_000],
+  retries: [0, 20],
+  pollIntervalMs: [1, 60_000],
+} as const;
+
+/** A bus in real time. Checks the options; the link opens when an axis is first used. */
+export function openBus(options: BusOptions): Bus {
+  const { timeoutMs, retries, pollIntervalMs } = options;
+  const clock = systemClock;
+  const parts = { clock, timeoutMs, retries, pollIntervalMs };
+  checkTiming(options);
+  if (options.transport !== 'simulator') {
+    return new Bus({ ...parts, link: createLink(options, clock) });
+  }
+  const { stage, firmware, model } = options;
+  const simulator = new SimulatedLine({ clock, stage, firmware, model });
+  return new Bus({
+    ...parts,
+    simulator,
+    link: byteLink(simulator.channel(), clock, options.protocol),
+  });
+}
+
+function checkTiming(timing: Timing): void {
+  for (const [name, [min, max]] of Object.entries(TIMING_RANGES)) {
+    const value = timing[name as keyof Timing];
+    if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) continue;
+    const text = `The setting ${name.replace(/Ms$/, '')} must be a whole number from ${min} to ${max}, but is ${quote(value)}.`;
+    throw new TmclError('TMCL_INVALID_CONFIG', text);
+  }
+}
