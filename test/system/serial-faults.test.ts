@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { systemClock } from '../../src/lib/async/clock';
-import { Host } from '../../src/lib/bus';
+import { Bus } from '../../src/lib/bus';
 import { command } from '../../src/lib/protocol/command';
 import { createLink } from '../../src/lib/transport/create-link';
 import { serialAdapter } from '../conformance/support/adapters';
@@ -32,15 +32,15 @@ const FAULTS = {
 
 for (const serialIo of ['poller', 'portable']) {
   describe(`faults on a serial port, ${serialIo}`, () => {
-    let pty, hosts, host, module, plan;
-    const read = async (number) => (await host.bus.request(MODULE, variable(number))).value;
+    let pty, buses, bus, module, plan;
+    const read = async (number) => (await bus.arbiter.request(MODULE, variable(number))).value;
     const framesOf = (opcode) => pty.frames.filter((frame) => frame.opcode === opcode);
 
-    function newHost(path) {
+    function newBus(path) {
       const link = createLink({ transport: 'serial', path, serialIo }, systemClock);
       // Many tries, so that a busy machine's own time-outs fail nothing.
-      hosts.push(new Host({ link, timeoutMs: 400, retries: 50 }));
-      return hosts.at(-1);
+      buses.push(new Bus({ link, timeoutMs: 400, retries: 50 }));
+      return buses.at(-1);
     }
 
     /** Applies the planned fault to the next reply with its opcode, and keeps replies in order. */
@@ -57,15 +57,15 @@ for (const serialIo of ['poller', 'portable']) {
     };
 
     beforeEach(async () => {
-      [hosts, plan] = [[], undefined];
+      [buses, plan] = [[], undefined];
       pty = await Pty.start({ adapter: faultyAdapter });
       module = pty.line.find(1);
       for (const number of [1, 2, 3]) module.execute(command(SGP, number, 2, 11 * number));
-      host = newHost(pty.path);
+      bus = newBus(pty.path);
     });
 
     afterEach(async () => {
-      await Promise.all(hosts.map((it) => it.close()));
+      await Promise.all(buses.map((it) => it.close()));
       await pty.close();
     });
 
@@ -79,14 +79,14 @@ for (const serialIo of ['poller', 'portable']) {
 
     it('moves once when the reply to a relative move is lost', async () => {
       plan = { opcode: MVP, fault: FAULTS.lost };
-      const result = await host.axis().move(500, { mode: 'relative' });
+      const result = await bus.axis().move(500, { mode: 'relative' });
       assert.deepEqual([result, module.state().position], [{ outcome: 'done', value: 500 }, 500]);
       assert.ok(framesOf(MVP).length > 1);
     });
 
     it('does not repeat what is not safe to repeat', async () => {
       plan = { opcode: MVP, fault: FAULTS.damaged };
-      await assert.rejects(host.bus.request(MODULE, command(MVP, 1, 0, 500)), {
+      await assert.rejects(bus.arbiter.request(MODULE, command(MVP, 1, 0, 500)), {
         code: 'TMCL_OUTCOME_UNKNOWN',
       });
       assert.deepEqual([await read(1), framesOf(MVP).length], [11, 1]);
@@ -97,29 +97,29 @@ for (const serialIo of ['poller', 'portable']) {
       plan = { opcode: GGP, fault: () => pty.unplug() };
       const outcomes = await Promise.allSettled([
         read(2),
-        ...[100, 200].map((target) => host.bus.request(MODULE, command(MVP, 0, 0, target))),
+        ...[100, 200].map((target) => bus.arbiter.request(MODULE, command(MVP, 0, 0, target))),
       ]);
       assert.deepEqual(
         outcomes.map(({ reason }) => reason?.code),
         Array(3).fill('TMCL_NOT_CONNECTED'),
       );
-      await assert.rejects(host.bus.request(MODULE, command(MST), { priority: 'stop' }));
+      await assert.rejects(bus.arbiter.request(MODULE, command(MST), { priority: 'stop' }));
       pty.received.length = 0;
       await pty.plug();
-      await until(() => host.arbiter.keeper.state.name === 'open');
+      await until(() => bus.arbiter.keeper.state.name === 'open');
       assert.deepEqual([await read(3), pty.frames[0].opcode, framesOf(MVP)], [33, MST, []]);
     });
 
     it('tells a second bus that the port is taken, and lets it in once the first has closed', async () => {
-      const axis = host.axis();
+      const axis = bus.axis();
       await axis.move(100);
-      const second = newHost(fs.realpathSync(pty.path)).axis();
+      const second = newBus(fs.realpathSync(pty.path)).axis();
       await assert.rejects(second.move(-100), {
         code: 'TMCL_INVALID_CONFIG',
         message: /already used by another bus/,
       });
       assert.equal(await axis.position(), 100);
-      await host.close();
+      await bus.close();
       await until(async () => (await second.position().catch(() => {})) === 100);
     });
   });

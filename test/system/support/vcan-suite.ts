@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import Mocha from 'mocha';
 import { createRawChannel } from 'socketcan';
 import { systemClock } from '../../../src/lib/async/clock';
-import { Host } from '../../../src/lib/bus';
+import { Bus } from '../../../src/lib/bus';
 import { command } from '../../../src/lib/protocol/command';
 import { SimulatedLine } from '../../../src/lib/simulator/line';
 import { createLink } from '../../../src/lib/transport/create-link';
@@ -65,15 +65,15 @@ function describeInterface() {
     const receiver = new RegExp(`^ *${NAME} +000 `, 'm');
     await until(() => receiver.test(fs.readFileSync('/proc/net/can/rcvlist_all', 'utf8')));
     const detach = attach(line);
-    const { bus } = new Host({ link, timeoutMs: 5000 });
+    const { arbiter } = new Bus({ link, timeoutMs: 5000 });
     try {
-      await bus.request(MODULE_1, command(10, 5, 2));
-      await bus.request(MODULE_1, command(4, 1, 0, -1000));
-      await bus.request(MODULE_1, command(136, 0));
+      await arbiter.request(MODULE_1, command(10, 5, 2));
+      await arbiter.request(MODULE_1, command(4, 1, 0, -1000));
+      await arbiter.request(MODULE_1, command(136, 0));
       await until(() => candump.stdout.readableEnded);
     } finally {
       candump.kill();
-      await Promise.all([bus.close(), detach()]);
+      await Promise.all([arbiter.close(), detach()]);
     }
     assert.deepEqual(seen.match(/\w+#\w*/g), [
       '001#0A050200000000',
