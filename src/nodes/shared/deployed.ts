@@ -1,5 +1,6 @@
 import { TmclError } from '../../lib/errors';
 import type { Bus } from '../../lib/bus';
+import type { BusOptions } from '../../lib/open-bus';
 import type { DeployedAxis } from './deployed-axis';
 
 /** The running config nodes of one type, by id. One with a bad setting is here as its error. */
@@ -37,5 +38,8 @@ export class Registry<T extends object> {
   }
 }
 
-export const deployedBuses = new Registry<Bus>('bus');
+/** Its options tell a search which port it has, and at what speed. */
+export type DeployedBus = Bus & { readonly options: BusOptions };
+
+export const deployedBuses = new Registry<DeployedBus>('bus');
 export const deployedAxes = new Registry<DeployedAxis>('axis');
