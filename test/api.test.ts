@@ -32,6 +32,17 @@ describe('the library API', () => {
     assert.equal(pendingTimers(), 0);
   });
 
+  it("passes the simulator's quirks on", async () => {
+    const bus = createBus({ transport: 'simulator', quirks: ['garbageRampMode'] });
+    assert.equal(
+      await bus
+        .axis()
+        .command('GAP 138, 0')
+        .finally(() => bus.close()),
+      144,
+    );
+  });
+
   it('refuses bad options at once', () => {
     for (const options of [{}, { transport: 'serial' }, { transport: 'simulator', timeoutMs: 0 }]) {
       assert.throws(() => createBus(options), { code: 'TMCL_INVALID_CONFIG' });

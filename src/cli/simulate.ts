@@ -3,6 +3,7 @@ import { systemClock } from '../lib/async/clock';
 import { DEFAULT_ADDRESS } from '../lib/protocol/frames';
 import { FIRMWARES, SIMULATED_MODELS, SimulatedLine, STAGES } from '../lib/simulator/line';
 import { choose } from '../lib/simulator/profile';
+import { QUIRKS } from '../lib/simulator/quirks';
 import { serveLine } from '../lib/simulator/server';
 import { Exit, UsageError, wholeNumber } from './usage';
 
@@ -14,6 +15,9 @@ Serves simulated modules as 9-byte frames until it is interrupted. Port 0 picks 
   --stage S       ${STAGES.join(', ')} (${STAGES[0]})
   --firmware F    ${FIRMWARES.join(', ')} (${FIRMWARES[0]})
   --model M       ${SIMULATED_MODELS.join(', ')} (${SIMULATED_MODELS[0]})
+  --usb           play one module on USB, which answers every address
+  --quirk Q       differ from the manuals; repeat it for more:
+                  ${QUIRKS.join('\n                  ')}
   --host HOST     where to listen (127.0.0.1)`;
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -38,6 +42,8 @@ export async function simulate(args: string[]): Promise<number> {
       address: { type: 'string', multiple: true, default: [String(DEFAULT_ADDRESS)] },
       stage: { type: 'string', default: STAGES[0] },
       firmware: { type: 'string', default: FIRMWARES[0] },
+      usb: { type: 'boolean' },
+      quirk: { type: 'string', multiple: true, default: [] },
       model: { type: 'string', default: SIMULATED_MODELS[0] },
     },
   });
@@ -50,9 +56,12 @@ export async function simulate(args: string[]): Promise<number> {
   const stage = choose('stage', STAGES, values.stage);
   const firmware = choose('firmware', FIRMWARES, values.firmware);
   const model = choose('model', SIMULATED_MODELS, values.model);
+  const quirks = values.quirk.map((name) => choose('quirk', QUIRKS, name));
+  const { usb } = values;
+  if (usb && addresses.size > 1) throw new UsageError('--usb plays one module. Give one --address');
 
-  const line = new SimulatedLine({ clock: systemClock, stage, firmware, model });
-  for (const address of addresses) line.add(address);
+  const line = new SimulatedLine({ clock: systemClock, stage, firmware, model, quirks });
+  for (const address of addresses) line.add(address, { usb });
   const server = await serveLine(line, port, values.host);
   const ended = interrupted();
   const modules = `${model} at address ${[...addresses].join(', ')}`;

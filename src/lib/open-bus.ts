@@ -28,8 +28,8 @@ export function openBus(options: BusOptions): Bus {
   if (options.transport !== 'simulator') {
     return new Bus({ ...parts, link: createLink(options, clock) });
   }
-  const { stage, firmware, model } = options;
-  const simulator = new SimulatedLine({ clock, stage, firmware, model });
+  const { stage, firmware, model, quirks } = options;
+  const simulator = new SimulatedLine({ clock, stage, firmware, model, quirks });
   return new Bus({
     ...parts,
     simulator,

@@ -29,7 +29,21 @@ describe('tmcl simulate', () => {
     });
   }
 
+  it('plays a module on USB with its quirks', async () => {
+    const args = '--tcp 0 --usb --address 3 --quirk garbageRampMode'.split(' ');
+    const child = spawn(process.execPath, ['-r', 'tsx/cjs', '-e', SCRIPT, '--', ...args]);
+    try {
+      const [, port] = /127\.0\.0\.1:(\d+)/.exec(await once(child.stdout, 'data'));
+      const client = connect(port, '127.0.0.1').end(bytes('00 06 8A 00 00 00 00 00 90'));
+      assert.equal(hex(await buffer(client)), '02 03 64 06 00 00 00 90 FF');
+    } finally {
+      child.kill('SIGKILL');
+    }
+  });
+
   const refusals = [
+    ['--tcp 0 --usb --address 1 --address 3', /--usb plays one module/],
+    ['--tcp 0 --quirk noMotor', /no quirk "noMotor".*noMagnet/],
     ['', /--tcp 4001/],
     ['--tcp 65536', /--tcp takes a whole number from 0 to 65535/],
     ['--tcp 0 --address 1x', /--address takes a whole number/],

@@ -8,6 +8,8 @@ const STALL_BIT = 1;
 const STANDSTILL_BIT = 128;
 /** 2^20 clocks of the driver. */
 const STANDSTILL_MS = 66;
+/** The open firmware reads the wrong byte of the chip's register. */
+const GARBAGE_RAMP_MODE = 144;
 
 export function readAxisParameter(motor: Motor, number: number): Outcome {
   return motor.axis.parameter(number) ? reading(liveValue(motor, number)) : BAD_TYPE;
@@ -31,6 +33,8 @@ function liveValue(motor: Motor, number: number): number | boolean {
       return motor.isActive('left');
     case AP.actualAcceleration:
       return motor.isAccelerating ? axis.get(AP.maxAcceleration) : 0;
+    case AP.rampMode:
+      return motor.profile.quirks.has('garbageRampMode') ? GARBAGE_RAMP_MODE : value;
     case AP.actualCurrentScale:
       return motor.restingMs > axis.get(AP.powerDownDelay) * 10
         ? axis.get(AP.standbyCurrent) >> 3
@@ -66,6 +70,8 @@ export function writeAxisParameter(motor: Motor, number: number, raw: number): O
   axis.set(number, value);
   // The chip keeps its speed register when a divisor changes, so the true speed jumps.
   motor.velocity *= velocityUnit(axis) / unitBefore;
+  if (number === AP.targetPosition) motor.target = value;
+  if (number === AP.actualPosition) motor.position = value;
   if (number === AP.actualVelocity) motor.velocity = value * unitBefore;
   if (number === AP.encoderPosition) motor.encoder.position = value;
   if (number === AP.externalEncoderPosition) motor.externalEncoder.position = value;

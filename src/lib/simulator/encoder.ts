@@ -1,5 +1,6 @@
 import { AP } from '../protocol/parameter-numbers';
 import { fineStepsPerStep } from './chip-units';
+import type { Quirks } from './quirks';
 import type { Registers } from './registers';
 import { FINE_STEPS_PER_TURN, modulo, type Stage } from './stage';
 
@@ -31,12 +32,17 @@ export const EXTERNAL: EncoderKind = {
 export class Encoder {
   private scaled = 0;
   private lastCount: number;
+  /** Counts for each count of a sound encoder: 1, -1 or 0. */
+  private readonly gain: number;
 
   constructor(
     private readonly kind: EncoderKind,
     private readonly axis: Registers,
     private readonly stage: Stage,
+    quirks: Quirks,
   ) {
+    const isBlind = kind === BUILT_IN && quirks.has('noMagnet');
+    this.gain = isBlind ? 0 : quirks.has('reversedEncoder') ? -1 : 1;
     this.lastCount = this.count();
   }
 
@@ -69,12 +75,14 @@ export class Encoder {
   /** Whether the limit could be passed if the motor goes on as it does. */
   mayDeviate(steps: number, holdsStep: boolean): boolean {
     if (!this.axis.isSet(this.kind.limit)) return false;
-    const drifts = !holdsStep || this.stepsPerCount() !== this.trueStepsPerCount();
+    const drifts = !holdsStep || this.gain * this.stepsPerCount() !== this.trueStepsPerCount();
     return drifts || this.deviatesFrom(steps, this.stepsPerCount());
   }
 
   private count(): number {
-    return Math.floor((this.stage.shaft * this.kind.countsPerTurn) / FINE_STEPS_PER_TURN);
+    return Math.floor(
+      (this.gain * this.stage.shaft * this.kind.countsPerTurn) / FINE_STEPS_PER_TURN,
+    );
   }
 
   private stepsPerCount(): number {

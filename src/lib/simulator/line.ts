@@ -37,12 +37,13 @@ export class SimulatedLine {
       const message = `A simulated module needs an address from 0 to ${LAST_CAN_ID}, not ${address}.`;
       throw new TmclError('TMCL_INVALID_CONFIG', message);
     }
-    const { clock, stage, firmware, model } = this.options;
+    const { clock, stage, firmware, model, quirks } = this.options;
     const module = new SimulatedModule(clock, address, {
       ...overrides,
       stage: overrides.stage ?? stage,
       firmware: overrides.firmware ?? firmware,
       model: overrides.model ?? model,
+      quirks: overrides.quirks ?? quirks,
     });
     this.faces.push(new SerialFace(module));
     return module;

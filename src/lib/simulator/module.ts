@@ -56,7 +56,6 @@ export interface Caller {
 export const ECHO_BITS = { character: 0, line: 16, none: 32 } as const;
 const STARTS_IN_ASCII = 1;
 
-const MINOR_VERSIONS = { latest: 46, '1.19': 19 } as const;
 const ALWAYS_ANSWERED: readonly number[] = [Op.GAP, Op.GGP, Op.GIO];
 /** How often a running program or an awaited arrival is brought up to date unasked. */
 const WAKE_MS = 5;
@@ -73,6 +72,7 @@ export class SimulatedModule {
   private isAdvancing = false;
   private isClosed = false;
   private timer: Timer | undefined;
+  private lastReceived: Command | undefined;
   /** When each interface last carried a command, by the number of its heartbeat. */
   private readonly heardAtMs = new Map<number, number>();
 
@@ -135,13 +135,20 @@ export class SimulatedModule {
 
   /** Serves a request that came in a frame. */
   receive(command: Command, caller: Caller): void {
-    const { opcode, value } = command;
+    const { opcode } = command;
     this.advance();
     this.heardAtMs.set(caller.heartbeat, this.processor.nowMs);
+    this.lastReceived = command;
     const outcome = this.carryOut(command, caller);
-    if (opcode === Control.factoryReset && value === RESET_KEY) return;
+    if (opcode === Control.factoryReset && outcome.status === Status.ok) return;
     if (this.setting(GP.suppressReply) && !ALWAYS_ANSWERED.includes(opcode)) return;
     caller.reply(opcode, outcome);
+  }
+
+  /** A frame came with a bad checksum. */
+  receiveDamaged(): void {
+    const repeats = this.usb && this.hardware.profile.quirks.has('usbRepeatsAfterBadChecksum');
+    if (repeats && this.lastReceived) this.execute(this.lastReceived);
   }
 
   close(): void {
@@ -165,11 +172,12 @@ export class SimulatedModule {
 
   private dispatch(command: Command, caller?: Caller): Outcome {
     const { processor } = this;
-    const isOld = this.hardware.profile.firmware === '1.19';
+    const { firmware, generation } = this.hardware.profile;
     if (command.opcode < Control.stopProgram) {
       const isStored = processor.settings.isSet(GP.downloadMode);
       return isStored ? storeInstruction(processor, command) : processor.execute(command);
     }
+    if (!generation.knows(command.opcode)) return UNKNOWN_OPCODE;
     switch (command.opcode) {
       case Control.version:
         return this.version(command.type);
@@ -179,7 +187,7 @@ export class SimulatedModule {
         this.restart();
         return DONE;
       case Control.positionEvent:
-        processor.positionEvents.request(command, isOld, (value) => {
+        processor.positionEvents.request(command, firmware === '1.19', (value) => {
           caller?.reply(Control.positionEvent, { status: Status.event, value });
         });
         return DONE;
@@ -187,7 +195,6 @@ export class SimulatedModule {
         this.isAscii = true;
         return DONE;
       case Control.restart:
-        if (isOld) return UNKNOWN_OPCODE;
         if (command.value === RESET_KEY) this.restart();
         return DONE;
       default:
@@ -196,11 +203,11 @@ export class SimulatedModule {
   }
 
   private version(type: number): Outcome {
-    const { model, firmware } = this.hardware.profile;
+    const { model, generation } = this.hardware.profile;
     const { number = 0 } = model;
-    const minor = MINOR_VERSIONS[firmware];
-    if (type === VersionType.text) return { status: Status.ok, text: `${number}V1${minor}` };
-    return type === VersionType.binary ? reading((number << 16) | (1 << 8) | minor) : BAD_TYPE;
+    const { major, minor } = generation.version;
+    if (type === VersionType.text) return { status: Status.ok, text: `${number}V${major}${minor}` };
+    return type === VersionType.binary ? reading((number << 16) | (major << 8) | minor) : BAD_TYPE;
   }
 
   private report(command: Command, status: number, source: Execution['source']): void {
@@ -227,6 +234,7 @@ export class SimulatedModule {
     if (this.powered && settings.isSet(GP.autoStart)) interpreter.run(nowMs);
     this.isAscii = (settings.get(GP.asciiMode) & STARTS_IN_ASCII) !== 0;
     this.heardAtMs.clear();
+    this.lastReceived = undefined;
     return processor;
   }
 

@@ -51,9 +51,10 @@ function countsInPps({ axis }: Motor): boolean {
 }
 
 function move({ motor, coordinates }: MotorUnit, type: number, value: number): Outcome {
-  if (type > MoveType.coordinate) return BAD_TYPE;
+  const hasCoordinates = motor.profile.generation.knows(Op.SCO);
+  if (type > (hasCoordinates ? MoveType.coordinate : MoveType.relative)) return BAD_TYPE;
   const fromTarget = countsInPps(motor) && !motor.axis.isSet(PPS_AP.relativeToActual);
-  const base = fromTarget ? motor.axis.get(AP.targetPosition) : motor.position;
+  const base = fromTarget ? motor.target : motor.position;
   const target = type === MoveType.coordinate ? coordinates.get(value) : value;
   if (target === undefined) return BAD_VALUE;
   motor.moveTo(type === MoveType.relative ? base + target : target);

@@ -4,11 +4,12 @@ import { Signal } from '../async/signal';
 import { fineStepsPerStep, rampRates, velocityUnit } from './chip-units';
 import { Driver } from './driver';
 import { BUILT_IN, Encoder, EXTERNAL } from './encoder';
-import type { Pins } from './hardware';
+import type { Hardware } from './hardware';
+import type { Profile } from './profile';
 import { type Phase, secondsToCover, towardsPosition, towardsVelocity } from './ramp';
-import type { Registers } from './registers';
+import { type Registers, signExtend } from './registers';
 import { type Leg, referenceSearch, type Search } from './search';
-import type { Stage, SwitchName } from './stage';
+import { FINE_STEPS_PER_TURN, type Stage, type SwitchName } from './stage';
 
 export type MotorEvent = 'arrival' | 'stall' | 'deviation';
 
@@ -16,6 +17,7 @@ export type MotorEvent = 'arrival' | 'stall' | 'deviation';
 const CHECK_MS = 10;
 /** What RFS STATUS gives, and for how long, after a search was stopped. */
 const ABORTED = { status: 15, forMs: 100 };
+const CHIP_POSITION_BITS = 24;
 const ROUNDING_STEPS = 1e-6;
 
 /**
@@ -24,6 +26,7 @@ const ROUNDING_STEPS = 1e-6;
  */
 export class Motor {
   readonly events = new Signal<MotorEvent>();
+  readonly profile: Profile;
   readonly driver: Driver;
   readonly encoder: Encoder;
   readonly externalEncoder: Encoder;
@@ -36,6 +39,8 @@ export class Motor {
   private fraction = 0;
   private movedAtMs = -Infinity;
   private abortedAtMs = -Infinity;
+  /** What RFS STATUS still gives for a search that a stall has ended. */
+  private staleStatus = 0;
   private deviated = false;
   private search: { readonly legs: Search; leg: Leg; status: number } | undefined;
 
@@ -43,16 +48,39 @@ export class Motor {
     readonly axis: Registers,
     readonly stage: Stage,
     private readonly settings: Registers,
-    pins: Pins,
+    { pins, profile }: Hardware,
     private nowMs: number,
   ) {
+    this.profile = profile;
     this.driver = new Driver(axis, stage, pins);
-    this.encoder = new Encoder(BUILT_IN, axis, stage);
-    this.externalEncoder = new Encoder(EXTERNAL, axis, stage);
+    this.encoder = new Encoder(BUILT_IN, axis, stage, profile.quirks);
+    this.externalEncoder = new Encoder(EXTERNAL, axis, stage, profile.quirks);
   }
 
   get position(): number {
     return this.axis.get(AP.actualPosition);
+  }
+
+  set position(steps: number) {
+    this.axis.set(AP.actualPosition, this.wrap(steps));
+  }
+
+  get target(): number {
+    return this.axis.get(AP.targetPosition);
+  }
+
+  set target(steps: number) {
+    const isCut = this.profile.quirks.has('targets24Bit');
+    this.axis.set(AP.targetPosition, isCut ? signExtend(steps, CHIP_POSITION_BITS) : steps);
+  }
+
+  get encoders(): readonly Encoder[] {
+    return [this.encoder, this.externalEncoder];
+  }
+
+  get shaftTurnsPerSecond(): number {
+    if (this.velocity === 0 || !this.driver.holdsStep(this.velocity, this.shaftDirection)) return 0;
+    return (this.velocity * this.sense * fineStepsPerStep(this.axis)) / FINE_STEPS_PER_TURN;
   }
 
   /** In the module's units, so a crawl reads 0. */
@@ -61,7 +89,7 @@ export class Motor {
   }
 
   get isOnTarget(): boolean {
-    return this.position === this.axis.get(AP.targetPosition);
+    return this.position === this.target;
   }
 
   get isPositioning(): boolean {
@@ -82,7 +110,7 @@ export class Motor {
 
   get searchStatus(): number {
     const justAborted = this.nowMs - this.abortedAtMs < ABORTED.forMs;
-    return this.search?.status ?? (justAborted ? ABORTED.status : 0);
+    return this.search?.status ?? (justAborted ? ABORTED.status : this.staleStatus);
   }
 
   isActive(name: SwitchName): boolean {
@@ -104,12 +132,13 @@ export class Motor {
 
   moveTo(target: number): void {
     this.search = undefined;
-    this.axis.set(AP.targetPosition, target);
+    this.target = target;
     this.command(RampMode.position, 0);
   }
 
   startSearch(): void {
     this.rotate(0);
+    this.staleStatus = 0;
     const legs = referenceSearch(this);
     const first = legs.next();
     if (!first.done) this.search = { legs, leg: first.value, status: 1 };
@@ -117,6 +146,7 @@ export class Motor {
 
   abortSearch(): void {
     if (this.search) this.abortedAtMs = this.nowMs;
+    this.staleStatus = 0;
     this.search = undefined;
   }
 
@@ -153,6 +183,10 @@ export class Motor {
     return Math.sign(this.velocity) * this.sense;
   }
 
+  private wrap(steps: number): number {
+    return signExtend(steps, this.profile.generation.counterBits);
+  }
+
   private command(mode: number, internalVelocity: number): void {
     this.axis.set(AP.rampMode, mode);
     this.axis.set(AP.targetVelocity, internalVelocity);
@@ -170,7 +204,7 @@ export class Motor {
       this.velocity = 0;
     }
     const phase = this.isPositioning
-      ? this.ramp(axis.get(AP.maxVelocity), axis.get(AP.targetPosition))
+      ? this.ramp(axis.get(AP.maxVelocity), this.target)
       : this.ramp(axis.get(AP.targetVelocity));
     // The request stays, so the motor sets off again when the switch lets go.
     return phase && this.isStoppedByLimit(phase.distance) ? undefined : phase;
@@ -182,7 +216,7 @@ export class Motor {
     const rates = rampRates(this.axis, target !== undefined);
     if (target === undefined) return towardsVelocity(this.velocity, goal, rates);
     // The difference wraps, so a very long move goes the short way round.
-    const distance = ((target - this.position) | 0) - this.fraction;
+    const distance = this.wrap(target - this.position) - this.fraction;
     return towardsPosition(this.velocity, distance, goal, rates);
   }
 
@@ -238,7 +272,7 @@ export class Motor {
     const total = this.fraction + distance;
     const steps = Math.trunc(total + Math.sign(total) * ROUNDING_STEPS);
     this.fraction = total - steps;
-    this.axis.set(AP.actualPosition, this.position + steps);
+    this.position += steps;
     if (holdsStep) this.turnShaft(steps * this.sense * fineStepsPerStep(this.axis));
   }
 
@@ -269,6 +303,9 @@ export class Motor {
 
   private halt(reason: keyof typeof ErrorFlag): void {
     const flags = this.axis.get(AP.extendedErrorFlags);
+    if (this.search && reason === 'stall' && this.profile.quirks.has('searchBusyAfterStall')) {
+      this.staleStatus = this.search.status;
+    }
     this.rotate(0);
     this.velocity = 0;
     this.axis.set(AP.extendedErrorFlags, flags | ErrorFlag[reason]);

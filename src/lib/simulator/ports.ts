@@ -18,7 +18,9 @@ export class Ports {
       case PortBank.outputs:
         return port === ALL_PORTS ? BAD_TYPE : readBits(this.outputs, this.outputCount, port);
       case PortBank.analog:
-        if (port === AnalogPort.supply) return reading(Math.round(pins.supplyVolts * 10));
+        if (port === AnalogPort.supply && !profile.quirks.has('noSupplyReading')) {
+          return reading(Math.round(pins.supplyVolts * 10));
+        }
         if (port === AnalogPort.temperature) return reading(pins.temperatureCelsius);
         return port === AnalogPort.input ? reading(pins.analog) : BAD_TYPE;
       default:

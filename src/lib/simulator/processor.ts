@@ -53,7 +53,7 @@ export class Processor {
       const { axisParameters, axisDefaults } = profile;
       const axis = new Registers(axisParameters, axisDefaults, eeprom, `axis ${index}`);
       return {
-        motor: new Motor(axis, stage, settings, pins, nowMs),
+        motor: new Motor(axis, stage, settings, hardware, nowMs),
         coordinates: new Coordinates(eeprom, `coordinates ${index}`, settings),
       };
     });
@@ -105,9 +105,8 @@ export class Processor {
   }
 
   private knows(opcode: number): boolean {
-    const instruction = instructionByOpcode(opcode);
-    const isOld = this.hardware.profile.firmware === '1.19';
-    return instruction !== undefined && !(isOld && instruction.newerFirmware);
+    const { generation } = this.hardware.profile;
+    return instructionByOpcode(opcode) !== undefined && generation.knows(opcode);
   }
 
   /** Only in a program does a reading go to the accumulator. A refused instruction is skipped. */

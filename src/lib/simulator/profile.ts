@@ -4,26 +4,32 @@ import type { Model } from '../models/model';
 import type { Parameter } from '../models/parameter';
 import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
+import { quote } from '../numbers';
+import { type FirmwareGeneration, FIRMWARES, type Generation, GENERATIONS } from './generations';
+import { type Quirk, QUIRKS, type Quirks } from './quirks';
 import type { Defaults } from './registers';
 
+export { FIRMWARES };
 export const STAGES = ['free', 'linear'] as const;
-export const FIRMWARES = ['latest', '1.19'] as const;
 export const SIMULATED_MODELS = ['TMCM-1140', 'TMCM-3110', 'TMCM-6110', 'TMCM-1260'] as const;
 
 export type StageKind = (typeof STAGES)[number];
-export type FirmwareGeneration = (typeof FIRMWARES)[number];
 
 export interface ProfileOptions {
   readonly stage?: StageKind;
   readonly firmware?: FirmwareGeneration;
   /** One of `SIMULATED_MODELS`. */
   readonly model?: string;
+  /** On top of those that the firmware has. */
+  readonly quirks?: readonly Quirk[];
 }
 
 /** What kind of module is played, and how it leaves the factory. */
 export interface Profile {
   readonly model: Model;
   readonly firmware: FirmwareGeneration;
+  readonly generation: Generation;
+  readonly quirks: Quirks;
   readonly stage: StageKind;
   readonly axisParameters: readonly Parameter[];
   readonly settings: readonly Parameter[];
@@ -91,18 +97,27 @@ export function choose<T extends string>(what: string, choices: readonly T[], wa
   throw new TmclError('TMCL_INVALID_CONFIG', message);
 }
 
+function chooseQuirks(wanted: unknown): Quirk[] {
+  if (Array.isArray(wanted)) return wanted.map((name) => choose('quirk', QUIRKS, String(name)));
+  const message = `The simulator takes its quirks as a list of names, not ${quote(wanted)}.`;
+  throw new TmclError('TMCL_INVALID_CONFIG', message);
+}
+
 export function createProfile(options: ProfileOptions): Profile {
   const stage = choose('stage', STAGES, options.stage ?? 'free');
   const firmware = choose('firmware', FIRMWARES, options.firmware ?? 'latest');
   const model = findModel(choose('model', SIMULATED_MODELS, options.model ?? 'TMCM-1140'));
   if (!model) throw new TmclError('TMCL_UNSUPPORTED', 'No table describes that model.');
-  const isOld = firmware === '1.19';
+  const generation = GENERATIONS[firmware];
+  const quirks = new Set([...generation.quirks, ...chooseQuirks(options.quirks ?? [])]);
   const exists = (row: Parameter): boolean =>
-    !isOld || !(row.newerFirmware ?? row.name === 'extendedErrorFlags');
+    generation.has(row) && !(row.name === 'tickTimer' && quirks.has('noTickTimer'));
   const globals = model.globalParameters.filter(exists);
   return {
     model,
     firmware,
+    generation,
+    quirks,
     stage,
     axisParameters: model.axisParameters.filter(exists),
     settings: globals.filter(({ bank }) => bank === Bank.settings),
@@ -112,6 +127,6 @@ export function createProfile(options: ProfileOptions): Profile {
       ...(model.speeds === 'pps' ? PPS_DEFAULTS : {}),
       ...STAGE_DEFAULTS[stage],
     },
-    inputs: isOld && model.number === 1140 ? 3 : (model.inputPorts?.length ?? 0),
+    inputs: firmware === '1.19' && model.number === 1140 ? 3 : (model.inputPorts?.length ?? 0),
   };
 }

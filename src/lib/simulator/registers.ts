@@ -6,11 +6,16 @@ import { BAD_TYPE, DONE, type Outcome } from './outcome';
 /** Factory values by parameter number. The others are 0. */
 export type Defaults = Readonly<Record<number, number>>;
 
+/** Keeps the lowest bits, and takes the highest of them as the sign. */
+export function signExtend(value: number, bits: number): number {
+  return (value << (32 - bits)) >> (32 - bits);
+}
+
 /** Firmware does not check a value: it keeps the bits that fit the register. */
 export function cutToFit({ min, max }: Parameter, value: number): number {
   if (max >= INT32_MAX) return value;
   const spareBits = Math.clz32(max);
-  if (min < 0) return (value << (spareBits - 1)) >> (spareBits - 1);
+  if (min < 0) return signExtend(value, 33 - spareBits);
   return (value << spareBits) >>> spareBits;
 }
 

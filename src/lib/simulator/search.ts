@@ -1,4 +1,5 @@
 import { AP } from '../protocol/parameter-numbers';
+import type { Profile } from './profile';
 import type { Registers } from './registers';
 import type { SwitchName } from './stage';
 
@@ -11,7 +12,9 @@ export type Search<Result = void> = Generator<Leg, Result, void>;
 
 export interface Searcher {
   readonly axis: Registers;
-  readonly position: number;
+  readonly profile: Profile;
+  readonly encoders: readonly { position: number }[];
+  position: number;
   isActive(name: SwitchName): boolean;
 }
 
@@ -21,6 +24,7 @@ const INVERT_HOME = 128;
 /** Gives the legs of the search that AP 193 selects. The last one ends on the reference point. */
 export function* referenceSearch(motor: Searcher): Search {
   const { axis } = motor;
+  const { quirks } = motor.profile;
   const setting = axis.get(AP.referenceSearchMode);
   const mode = setting & ~(EXCHANGE_SIDES | INVERT_HOME);
   const limit = (direction: number) => () => motor.isActive(direction > 0 ? 'right' : 'left');
@@ -52,7 +56,8 @@ export function* referenceSearch(motor: Searcher): Search {
   }
 
   function* findHome(): Search<number> {
-    const direction = mode === 6 || mode === 7 ? 1 : -1;
+    const positiveMode = quirks.has('searchModesSwapped') ? 8 : 7;
+    const direction = mode === 6 || mode === positiveMode ? 1 : -1;
     const turnsRound = mode <= 6 ? limit(direction) : () => false;
     yield* run(direction, AP.referenceSearchVelocity, () => home() || turnsRound());
     return yield* locate(home, home() ? direction : -direction, false);
@@ -62,5 +67,6 @@ export function* referenceSearch(motor: Searcher): Search {
   const target = yield* mode <= 4 ? findLimit() : findHome();
   yield { velocity: axis.get(AP.referenceSwitchVelocity), target };
   axis.set(AP.lastReferencePosition, target);
-  axis.set(AP.actualPosition, 0);
+  motor.position = 0;
+  if (quirks.has('searchZeroesEncoder')) for (const encoder of motor.encoders) encoder.position = 0;
 }

@@ -50,6 +50,7 @@ export class SerialFace {
     const address = bytes[offset];
     if (!module.usb && address !== serial && (address !== secondSerial || address === 0)) return;
     if (!hasValidChecksum(bytes, offset)) {
+      module.receiveDamaged();
       send(replyFrame(host, serial, 0, refused(Status.badChecksum)));
       return;
     }

@@ -33,6 +33,11 @@ const GEOMETRIES: Record<StageKind, Geometry> = {
   },
 };
 
+// Every state hands these out, and copying them would cost more than the rest of it.
+for (const geometry of Object.values(GEOMETRIES)) {
+  for (const part of [geometry, ...Object.values<unknown>({ ...geometry })]) Object.freeze(part);
+}
+
 export function modulo(value: number, period: number): number {
   return ((value % period) + period) % period;
 }

@@ -1,9 +1,9 @@
 import { AP, GP } from '../protocol/parameter-numbers';
 import { DRIVER_FAULTS } from './driver';
+import type { FirmwareGeneration } from './generations';
 import type { ProgramMode } from './interpreter';
 import type { Motor } from './motor';
 import type { Processor } from './processor';
-import type { FirmwareGeneration } from './profile';
 import type { Geometry, SwitchName } from './stage';
 
 /** The truth about one motor and its module, as plain JSON. Looking at it changes nothing. */
@@ -21,6 +21,8 @@ export interface SimulatorState {
   readonly searching: boolean;
   /** Where the shaft really is. */
   readonly turns: number;
+  /** How fast it really turns, signed. 0 while it loses steps. */
+  readonly turnsPerSecond: number;
   readonly stage: Geometry;
   /** Whether each is pressed, whatever its polarity setting. */
   readonly switches: Readonly<Record<SwitchName, boolean>>;
@@ -63,7 +65,8 @@ export function describeState(processor: Processor, motor: Motor, power: boolean
     moving: motor.velocity !== 0 || motor.isAccelerating,
     searching: motor.isSearching,
     turns: stage.turns,
-    stage: structuredClone(stage.geometry),
+    turnsPerSecond: motor.shaftTurnsPerSecond,
+    stage: stage.geometry,
     switches: {
       left: stage.isPressed('left'),
       right: stage.isPressed('right'),
