@@ -1,11 +1,21 @@
 import { type ErrorCode, TmclError } from './errors';
+import { type Notation, type ParsedNumber, parseNumber } from './values/number-text';
+import { decoded } from './values/text';
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const LONGEST_NUMBER = 64;
+export interface ValueOptions extends Notation {
+  /** Of the refusal (`TMCL_INVALID_INPUT`). */
+  readonly code?: ErrorCode;
+}
+
 const LONGEST_QUOTE = 60;
 
 export function isBlank(value: unknown): boolean {
   return value === undefined || (typeof value === 'string' && value.trim() === '');
+}
+
+/** Blank or null, which is how forms and JSON leave an optional value out. */
+export function isLeftOut(value: unknown): boolean {
+  return value === null || isBlank(decoded(value));
 }
 
 /** A user's value for an error text: short, and free of characters that a terminal would obey. */
@@ -26,26 +36,55 @@ function codePoint(character: string): string {
   return `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
-/** A finite number, or decimal text that is nothing but one. Nothing else is read as a number. */
-export function toNumber(
-  value: unknown,
-  name: string,
-  code: ErrorCode = 'TMCL_INVALID_INPUT',
-): number {
-  const text = typeof value === 'string' ? value.trim() : '';
-  const number = text.length <= LONGEST_NUMBER && DECIMAL.test(text) ? Number(text) : value;
-  if (typeof number === 'number' && Number.isFinite(number)) return number + 0;
-  throw new TmclError(code, `The ${name} must be a number, but is ${quote(value)}.`);
+/** What a number, or text or a buffer with one, comes to. Never throws. */
+export function readNumber(value: unknown, notation?: Notation): ParsedNumber {
+  if (typeof value === 'number' && Number.isFinite(value)) {
+    return { kind: 'number', value: value + 0 };
+  }
+  const text = decoded(value);
+  return typeof text === 'string' ? parseNumber(text, notation) : { kind: 'none' };
 }
 
-export function toInteger(
-  value: unknown,
-  name: string,
-  code: ErrorCode = 'TMCL_INVALID_INPUT',
-): number {
-  const number = toNumber(value, name, code);
+/** Whether it is meant as a number, if an unclear one such as "1,200". "2nd" and "1A" are not. */
+export function readsAsNumber(value: unknown, notation?: Notation): boolean {
+  return !['none', 'otherUnit'].includes(readNumber(value, notation).kind);
+}
+
+export function toNumber(value: unknown, name: string, options: ValueOptions = {}): number {
+  const parsed = readNumber(value, options);
+  if (parsed.kind === 'number') return parsed.value;
+  throw refusal(name, numberProblem(parsed, quote(decoded(value)), options.unit), options);
+}
+
+function numberProblem(parsed: ParsedNumber, given: string, unit: string | undefined): string {
+  switch (parsed.kind) {
+    case 'ambiguous':
+      return `is ${given}, which could be ${parsed.decimal} or ${parsed.whole}. Write one of those`;
+    case 'grouped':
+      return `must be a number without thousands separators, but is ${given}`;
+    case 'otherUnit':
+      return unit
+        ? `must be a number in ${unit}, but ${given} is in ${parsed.unit}`
+        : `must be a number without a unit, but is ${given}`;
+    default:
+      return `must be a number, but is ${given}`;
+  }
+}
+
+export function toInteger(value: unknown, name: string, options: ValueOptions = {}): number {
+  const number = snapToWhole(toNumber(value, name, options));
   if (Number.isInteger(number)) return number;
-  throw new TmclError(code, `The ${name} must be a whole number, but is ${number}.`);
+  throw refusal(name, `must be a whole number, but is ${number}`, options);
+}
+
+function refusal(name: string, problem: string, { code }: ValueOptions): TmclError {
+  return new TmclError(code ?? 'TMCL_INVALID_INPUT', `The ${name} ${problem}.`);
+}
+
+/** The whole number that only the noise of binary fractions hides, as in 1.1 * 100. Else `value`. */
+export function snapToWhole(value: number): number {
+  const whole = roundEvenly(value);
+  return Math.abs(value - whole) <= 1e-12 + Math.abs(whole) * 1e-14 ? whole : value;
 }
 
 /** Without the noise of binary fractions, and never minus zero. */
@@ -68,17 +107,15 @@ const BOOLEANS = new Map([
 ]);
 
 /** True and false, 1 and 0, and those or "on" and "off" as text. Nothing else is truthy or falsy. */
-export function toBoolean(
-  value: unknown,
-  name: string,
-  code: ErrorCode = 'TMCL_INVALID_INPUT',
-): boolean {
-  const isWord =
-    typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
-  const result = isWord ? BOOLEANS.get(String(value).trim().toLowerCase()) : undefined;
-  if (result !== undefined) return result;
-  throw new TmclError(
-    code,
-    `The ${name} must be true, false, 1, 0, "on" or "off", but is ${quote(value)}.`,
-  );
+export function readBoolean(value: unknown): boolean | undefined {
+  const word = decoded(value);
+  const isWord = typeof word === 'string' || typeof word === 'number' || typeof word === 'boolean';
+  return isWord ? BOOLEANS.get(String(word).trim().toLowerCase()) : undefined;
+}
+
+export function toBoolean(value: unknown, name: string, options: ValueOptions = {}): boolean {
+  const level = readBoolean(value);
+  if (level !== undefined) return level;
+  const given = quote(decoded(value));
+  throw refusal(name, `must be true, false, 1, 0, "on" or "off", but is ${given}`, options);
 }

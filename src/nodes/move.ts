@@ -1,5 +1,5 @@
 import { MOVE_MODES } from '../lib/motion/plans/move';
-import { toNumber } from '../lib/numbers';
+import { snapToWhole, toNumber } from '../lib/numbers';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';
 import { optionalNumber, withOwnValues } from './shared/motion-values';
@@ -18,13 +18,18 @@ export = actionNode('tmcl-move', (settings, to) => {
     inputs: { position: PAYLOAD, velocity: OPTIONAL, acceleration: OPTIONAL },
     handle(values, call) {
       const { position, velocity, acceleration } = withOwnValues(values, 'position');
-      const motion = axis.move(toNumber(position, 'position'), {
+      const { positionUnit, velocityUnit, accelerationUnit } = axis.scale;
+      const target =
+        options.mode === 'coordinate'
+          ? snapToWhole(toNumber(position, 'position'))
+          : toNumber(position, 'position', { unit: positionUnit });
+      const motion = axis.move(target, {
         ...options,
         ...call,
-        velocity: optionalNumber(velocity, 'velocity'),
-        acceleration: optionalNumber(acceleration, 'acceleration'),
+        velocity: optionalNumber(velocity, 'velocity', velocityUnit),
+        acceleration: optionalNumber(acceleration, 'acceleration', accelerationUnit),
       });
-      return follower.follow(motion, (arrived) => ({ unit: axis.scale.positionUnit, arrived }));
+      return follower.follow(motion, (arrived) => ({ unit: positionUnit, arrived }));
     },
   };
 });

@@ -6,19 +6,19 @@ import { MotionFollower } from './shared/motion-follower';
 import type { Settings } from './shared/settings';
 
 /** Only the settings that apply, since the form keeps the others out of sight. */
-function searchOptions(settings: Settings): ReferenceOptions {
+function searchOptions(settings: Settings, velocityUnit: string): ReferenceOptions {
   const method = settings.choice('method', REFERENCE_METHODS);
   if (method === 'set') return { method };
   const search = {
     method,
-    searchVelocity: settings.number('searchVelocity'),
+    searchVelocity: settings.number('searchVelocity', { unit: velocityUnit }),
     timeoutMs: settings.durationMs('timeout'),
   };
   return method === 'switch'
     ? {
         ...search,
         searchMode: settings.number('searchMode'),
-        switchVelocity: settings.number('switchVelocity'),
+        switchVelocity: settings.number('switchVelocity', { unit: velocityUnit }),
       }
     : {
         ...search,
@@ -29,13 +29,18 @@ function searchOptions(settings: Settings): ReferenceOptions {
 
 export = actionNode('tmcl-reference', (settings, to) => {
   const { axis } = to;
-  const options = searchOptions(settings);
+  const options = searchOptions(settings, axis.scale.velocityUnit);
+  const unit = axis.scale.positionUnit;
   const follower = new MotionFollower(to);
   return {
     inputs: { offset: { defaultType: 'num', defaultValue: '0' } },
     handle({ offset }, call) {
-      const motion = axis.reference({ ...options, ...call, offset: toNumber(offset, 'offset') });
-      return follower.follow(motion, () => ({ unit: axis.scale.positionUnit }));
+      const motion = axis.reference({
+        ...options,
+        ...call,
+        offset: toNumber(offset, 'offset', { unit }),
+      });
+      return follower.follow(motion, () => ({ unit }));
     },
   };
 });

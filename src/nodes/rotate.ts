@@ -19,10 +19,10 @@ export = actionNode('tmcl-rotate', (settings, to) => {
     inputs: { velocity: PAYLOAD, acceleration: OPTIONAL },
     handle(values, call) {
       const { velocity, acceleration } = withOwnValues(values, 'velocity');
-      const motion = axis.rotate(toNumber(velocity, 'velocity'), {
+      const motion = axis.rotate(toNumber(velocity, 'velocity', { unit: scale.velocityUnit }), {
         ...call,
         wait,
-        acceleration: optionalNumber(acceleration, 'acceleration'),
+        acceleration: optionalNumber(acceleration, 'acceleration', scale.accelerationUnit),
       });
       return follower.follow(motion, () => ({ unit: scale.velocityUnit }));
     },

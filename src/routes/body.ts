@@ -1,6 +1,6 @@
 import type { Ticket } from '../lib/commissioning/tickets';
 import { TmclError } from '../lib/errors';
-import { isBlank, quote, toBoolean, toNumber } from '../lib/numbers';
+import { isLeftOut, quote, toBoolean, toNumber } from '../lib/numbers';
 
 const LEASE_ID = /^[\w-]{1,64}$/;
 
@@ -19,12 +19,12 @@ export class Body<Name extends string> {
     this.fields = input;
   }
 
-  number(name: Name): number {
-    return toNumber(this.fields[name], name);
+  number(name: Name, unit?: string): number {
+    return toNumber(this.fields[name], name, { unit });
   }
 
-  optionalNumber(name: Name): number | undefined {
-    return isBlank(this.fields[name]) ? undefined : this.number(name);
+  optionalNumber(name: Name, unit?: string): number | undefined {
+    return isLeftOut(this.fields[name]) ? undefined : this.number(name, unit);
   }
 
   flag(name: Name): boolean {

@@ -18,7 +18,8 @@ export const MOTION_ROUTES: Routes = {
   'post move'({ axis, bench, body: input }) {
     const body = new Body(input, ['ticket', 'mode', 'position', 'velocity']);
     const mode = body.choice('mode', ['absolute', 'relative']);
-    const [position, velocity] = [body.number('position'), body.optionalNumber('velocity')];
+    const position = body.number('position', axis.scale.positionUnit);
+    const velocity = body.optionalNumber('velocity', axis.scale.velocityUnit);
     bench.tickets.check(body.ticket('ticket'));
     return axis.move(position, { mode, velocity, wait: false });
   },
@@ -37,8 +38,8 @@ export const MOTION_ROUTES: Routes = {
       method,
       direction: method === 'stall' ? body.choice('direction', DIRECTIONS) : undefined,
       searchMode: body.optionalNumber('searchMode'),
-      searchVelocity: body.optionalNumber('velocity'),
-      offset: body.optionalNumber('offset'),
+      searchVelocity: body.optionalNumber('velocity', axis.scale.velocityUnit),
+      offset: body.optionalNumber('offset', axis.scale.positionUnit),
     };
     bench.tickets.check(body.ticket('ticket'));
     return axis.reference({ ...request, owner });
@@ -50,7 +51,7 @@ export const MOTION_ROUTES: Routes = {
     const terms = { id: body.lease('lease'), termMs: JOG_TERM_MS, owner };
     const request = {
       direction: body.choice('direction', DIRECTIONS),
-      velocity: body.optionalNumber('velocity'),
+      velocity: body.optionalNumber('velocity', axis.scale.velocityUnit),
     };
     bench.tickets.check(body.ticket('ticket'));
     return { result: await bench.leases.hold(terms, (life) => jog(axis, request, life)) };

@@ -32,15 +32,15 @@ export const TUNING_ROUTES: Routes = {
 
 /** Answers when the run is over, so that a closed page ends it at once. */
 async function run(
-  { bench, owner }: Call,
+  { axis, bench, owner }: Call,
   body: Pick<Body<(typeof FIELDS)[number]>, 'number' | 'flag' | 'lease' | 'ticket'>,
   work: (course: Course, options: TuningOptions) => Promise<unknown>,
 ): Promise<LeaseReply<unknown>> {
   const terms = { id: body.lease('lease'), termMs: TUNING_TERM_MS, owner };
   const course = {
-    from: body.number('from'),
-    to: body.number('to'),
-    velocity: body.number('velocity'),
+    from: body.number('from', axis.scale.positionUnit),
+    to: body.number('to', axis.scale.positionUnit),
+    velocity: body.number('velocity', axis.scale.velocityUnit),
   };
   if (!body.flag('confirmed')) {
     throw new TmclError('TMCL_INVALID_INPUT', 'Confirm first that the motor may turn.');

@@ -45,7 +45,13 @@ describe('forms', () => {
     ['bus', { transport: 'tcp', port: 65536 }, 'host', 'port'],
     ['bus', { transport: 'modbus' }, 'transport'],
     ['axis', { unit: 'mm' }, 'travelPerRev'],
-    ['axis', { address: '1.5', runCurrent: '1,5' }, 'address', 'runCurrent'],
+    ['axis', { address: '1.5', runCurrent: '1,500' }, 'address', 'runCurrent'],
+    ['axis', { unit: 'mm', travelPerRev: '8 mm', velocity: '2,5 mm/s', runCurrent: '1,2 A' }],
+    ['axis', { runCurrent: '800 mA', minPosition: '5 mm' }, 'runCurrent', 'minPosition'],
+    ['axis', startUp('softStop', 'on')],
+    ['axis', startUp('runCurrent', 'on'), 'settings'],
+    ['move', typed('position', '\u221212,5 mm')],
+    ['move', typed('position', '12 cm'), 'position'],
     ['axis', { microsteps: 12 }, 'microsteps'],
     ['axis', { microsteps: 16, heartbeat: 0, invert: 'false' }],
     ['axis', { heartbeat: '99' }, 'heartbeat'],
@@ -90,6 +96,7 @@ describe('forms', () => {
       return form.label?.(settings);
     };
     assert.equal(label('move', typed('position', '25')), 'move to 25 mm');
+    assert.equal(label('move', typed('position', '2,5mm')), 'move to 2.5 mm');
     assert.equal(label('move', { axis: 'bare', ...typed('position', '9') }), 'move to 9 µsteps');
     assert.equal(label('move', { mode: 'relative', ...typed('position', '0') }), 'move by 0 mm');
     assert.equal(

@@ -20,12 +20,12 @@ describe('tmcl-move', () => {
 
   it('refuses bad input without a frame', async () => {
     const flows = await slide({}, { minPosition: '-10', maxPosition: '100' });
-    const invalid = ['', ' ', null, undefined, NaN, Infinity, '12abc', '1,5', true, [5], {}];
+    const invalid = ['', ' ', null, undefined, NaN, Infinity, '12abc', '1,500', true, [5], {}];
     const objects = [
-      { position: 5, velocity: null },
+      { position: 5, velocity: 'fast' },
       { position: 5, mode: 'relative' },
     ];
-    for (const payload of [...invalid, ...objects, Buffer.from('5')]) {
+    for (const payload of [...invalid, ...objects, Buffer.from([5])]) {
       await flows.fails('TMCL_INVALID_INPUT', 'move', { payload });
     }
     const tooFast = { position: 5, velocity: 41 };

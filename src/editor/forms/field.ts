@@ -44,6 +44,10 @@ export interface Control {
   dispose?(): void;
 }
 
+export function unitOf({ unit }: FieldOptions, settings: Settings): string {
+  return typeof unit === 'function' ? unit(settings) : (unit ?? '');
+}
+
 /** `maybe` when it depends on an environment variable: the field is shown but not checked. */
 export function holds(condition: Condition | undefined, settings: Settings): boolean | 'maybe' {
   const terms = Object.entries(condition ?? {});

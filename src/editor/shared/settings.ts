@@ -1,4 +1,4 @@
-import { toNumber } from '../../lib/numbers';
+import { readNumber, snapToWhole } from '../../lib/numbers';
 
 /** A node's settings. Flows are also imported and written by hand, so they may hold anything. */
 export type Settings = Readonly<Record<string, unknown>>;
@@ -17,13 +17,16 @@ export function asText(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-/** NaN for whatever a node would refuse as a number. */
-export function asNumber(value: unknown): number {
-  try {
-    return toNumber(value, 'setting');
-  } catch {
-    return NaN;
-  }
+/** NaN for whatever a node would refuse as a number. `unit` is the one that may follow it. */
+export function asNumber(value: unknown, unit?: string): number {
+  const parsed = readNumber(value, { unit });
+  return parsed.kind === 'number' ? snapToWhole(parsed.value) : NaN;
+}
+
+/** For comparing fields that check their own unit: the number, whatever unit follows it. */
+export function asAmount(value: unknown): number {
+  const parsed = readNumber(value);
+  return asNumber(value, parsed.kind === 'otherUnit' ? parsed.unit : undefined);
 }
 
 export function withDefaults(settings: Settings, defaults: Settings): Settings {

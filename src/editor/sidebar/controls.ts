@@ -69,7 +69,7 @@ export class NumberField {
 
   constructor(
     private readonly label: string,
-    unit: string,
+    private readonly unit: string,
     private readonly rule: NumberRule = {},
   ) {
     this.root = labelled(label, this.input, unit);
@@ -84,10 +84,10 @@ export class NumberField {
   /** Marks the field and throws, unless it holds a number that keeps the rule. */
   read(): number {
     const { value } = this.input;
-    const number = asNumber(value);
+    const number = asNumber(value, this.unit);
     // The forms' rule lets `${NAME}` pass, which means nothing here.
     const problem =
-      numberProblem(value, { ...this.rule, required: true }) ??
+      numberProblem(value, { ...this.rule, required: true }, this.unit) ??
       (Number.isNaN(number) ? text('common.problems.number') : undefined);
     if (!problem) return number;
     this.input.ariaInvalid = 'true';

@@ -1,5 +1,5 @@
-import { TmclError } from '../../lib/errors';
-import { quote, toNumber } from '../../lib/numbers';
+import { isLeftOut, quote, toNumber } from '../../lib/numbers';
+import { fieldsOf, isRecord, unpack } from '../../lib/values/structure';
 import type { Values } from './inbox';
 
 /**
@@ -7,17 +7,16 @@ import type { Values } from './inbox';
  * Any other field is refused: with `speed` or `mode` ignored, the wrong move would be made.
  */
 export function withOwnValues(values: Values, main: string): Values {
-  const given = values[main];
-  if (Object.prototype.toString.call(given) !== '[object Object]') return values;
-  const own = Object.entries(given as object).filter(([, value]) => value !== undefined);
-  const stray = own.find(([name]) => !Object.hasOwn(values, name));
-  if (stray) {
-    const text = `The ${main} comes as an object, which can hold ${Object.keys(values).join(', ')}, but not ${quote(stray[0])}.`;
-    throw new TmclError('TMCL_INVALID_INPUT', text);
-  }
-  return { ...values, [main]: undefined, ...Object.fromEntries(own) };
+  const given = unpack(values[main], main);
+  if (!isRecord(given)) return { ...values, [main]: given };
+  const names = Object.keys(values);
+  const refusal = (key: string): string =>
+    `The ${main} comes as an object, which can hold ${names.join(', ')}, but not ${quote(key)}.`;
+  const own = Object.entries(fieldsOf(given, names, refusal));
+  const brought = own.filter(([name, value]) => name === main || !isLeftOut(value));
+  return { ...values, [main]: undefined, ...Object.fromEntries(brought) };
 }
 
-export function optionalNumber(value: unknown, name: string): number | undefined {
-  return value === undefined ? undefined : toNumber(value, name);
+export function optionalNumber(value: unknown, name: string, unit: string): number | undefined {
+  return isLeftOut(value) ? undefined : toNumber(value, name, { unit });
 }

@@ -5,11 +5,25 @@ export interface NumberRule {
   readonly whole?: boolean;
   readonly min?: number;
   readonly max?: number;
+  /** May follow the number. */
+  readonly unit?: string;
 }
 
 const CODE = 'TMCL_INVALID_CONFIG';
 /** Node-RED leaves such a reference in place when the variable is not set. */
 const ENV_REFERENCE = /^\$(\{[^}]+\}|\([^)]+\))$/;
+/** The settings whose unit depends on no other. */
+const FIXED_UNITS: Record<string, string | undefined> = {
+  timeout: 'ms',
+  pollInterval: 'ms',
+  interval: 'ms',
+  debounce: 'ms',
+  heartbeat: 'ms',
+  baudRate: 'bit/s',
+  bitRate: 'bit/s',
+  runCurrent: 'A',
+  standbyCurrent: 'A',
+};
 
 export function invalidSetting(name: string, expected: string, value: unknown): TmclError {
   return new TmclError(CODE, `The setting ${name} must be ${expected}, but is ${quote(value)}.`);
@@ -37,24 +51,24 @@ export class Settings {
   }
 
   number(name: string, rule: NumberRule = {}): number | undefined {
-    const { whole, min = -Infinity, max = Infinity } = rule;
+    const { whole, min = -Infinity, max = Infinity, unit = FIXED_UNITS[name] } = rule;
     const value = this.value(name);
     if (value === undefined) return undefined;
-    const number = (whole ? toInteger : toNumber)(value, `setting ${name}`, CODE);
+    const number = (whole ? toInteger : toNumber)(value, `setting ${name}`, { code: CODE, unit });
     if (number >= min && number <= max) return number;
     throw invalidSetting(name, max < Infinity ? `from ${min} to ${max}` : `${min} or more`, number);
   }
 
   /** For a setting in seconds. */
   durationMs(name: string): number | undefined {
-    const seconds = this.number(name);
+    const seconds = this.number(name, { unit: 's' });
     if (seconds === undefined) return undefined;
     if (seconds > 0) return seconds * 1000;
     throw invalidSetting(name, 'above 0', seconds);
   }
 
   flag(name: string, fallback: boolean): boolean {
-    return toBoolean(this.value(name) ?? fallback, `setting ${name}`, CODE);
+    return toBoolean(this.value(name) ?? fallback, `setting ${name}`, { code: CODE });
   }
 
   /** By default the first option. */

@@ -22,6 +22,11 @@ const LITERALS = ['num', 'str', 'bool'];
 const CONTEXTS = ['flow', 'global'];
 const TYPES = ['msg', 'env', 'json', 'jsonata', ...LITERALS, ...CONTEXTS] as const;
 
+/** Node-RED gives empty text for a variable that is not set, which must not pass for "not given". */
+function isUnset(type: string, value: unknown): boolean {
+  return type === 'env' ? value === '' : value === undefined && CONTEXTS.includes(type);
+}
+
 export function evaluator(
   RED: NodeAPI,
   node: Node,
@@ -49,7 +54,7 @@ export function evaluator(
       isDone = true;
       // JSONata's errors are plain objects.
       if (error) done(unreadable(messageOf((error as Partial<Error>).message ?? error)));
-      else if (value === undefined && CONTEXTS.includes(type)) done(unreadable('it is not set'));
+      else if (isUnset(type, value)) done(unreadable('it is not set'));
       else done(undefined, value);
     };
     try {

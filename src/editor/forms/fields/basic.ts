@@ -1,6 +1,6 @@
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
-import type { Control, Field, FieldOptions, RenderContext } from '../field';
+import { type Control, type Field, type FieldOptions, type RenderContext, unitOf } from '../field';
 import { asText, isBlank, isEnv, type Settings } from '../../shared/settings';
 import { numberProblem, type NumberRule } from '../../shared/rules';
 
@@ -30,7 +30,8 @@ export function numberField(name: string, options: InputOptions & NumberRule = {
   const field = textField(name, options);
   return {
     ...field,
-    problem: (settings) => numberProblem(settings[name], options) ?? field.problem(settings),
+    problem: (settings) =>
+      numberProblem(settings[name], options, unitOf(options, settings)) ?? field.problem(settings),
   };
 }
 

@@ -1,4 +1,6 @@
 import { findParameter, type Parameter } from '../../../lib/models/parameter';
+import { readBoolean } from '../../../lib/numbers';
+import { isSwitch } from '../../../lib/parameters/value';
 import { factsOf, meaningOf } from '../../shared/parameters';
 import { text } from '../../shared/text';
 import { possibleModels } from '../axis-facts';
@@ -28,6 +30,7 @@ export function keyProblem(parameters: readonly Parameter[], key: unknown): stri
 }
 
 export function valueProblem(parameter: Parameter | undefined, value: unknown): string | undefined {
+  if (parameter && isSwitch(parameter) && readBoolean(value) !== undefined) return undefined;
   const { allowed, min, max } = parameter ?? {};
   const problem = numberProblem(value, {
     required: true,

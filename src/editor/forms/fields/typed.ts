@@ -1,7 +1,10 @@
-import type { WidgetTypedInputType as InputType } from '@node-red/editor-client';
+import type {
+  WidgetTypedInputType as InputType,
+  WidgetTypedInputTypeDefinition as TypeDefinition,
+} from '@node-red/editor-client';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
-import type { Field, FieldOptions } from '../field';
+import { type Field, type FieldOptions, unitOf } from '../field';
 import { asText, isBlank, type Settings } from '../../shared/settings';
 import { numberProblem, type NumberRule } from '../../shared/rules';
 
@@ -14,6 +17,15 @@ interface TypedOptions extends FieldOptions {
   readonly rule?: NumberRule;
   /** Without it the field starts as `msg.payload`. With it, as this number, and may be blank. */
   readonly number?: string;
+}
+
+/** Node-RED's own number type, without its check, which would mark "12,5" and "25 mm" as wrong. */
+function numberType(): TypeDefinition {
+  return {
+    value: 'num',
+    label: RED._('typedInput.type.num'),
+    icon: 'red/images/typedInput/09.svg',
+  };
 }
 
 /** A value and, in the setting `<name>Type`, where it comes from. */
@@ -33,7 +45,10 @@ export function typedField(name: string, options: TypedOptions = {}): Field {
     },
     problem(settings) {
       const [value, type] = [asText(settings[name]), asText(settings[typeName])];
-      if (type === 'num') return numberProblem(value, { ...rule, required: number === undefined });
+      if (type === 'num') {
+        const required = number === undefined;
+        return numberProblem(value, { ...rule, required }, unitOf(options, settings));
+      }
       if (isBlank(value)) return text('common.problems.required');
       const verdict = RED.utils.validateTypedProperty(value, type, {});
       return verdict === true ? undefined : verdict;
@@ -46,7 +61,10 @@ export function typedField(name: string, options: TypedOptions = {}): Field {
       slot.append(input, typeInput);
       // A type that the flow holds is kept, even if we would not offer it.
       const offered = [...new Set([...types, type])] as InputType[];
-      $(input).typedInput({ types: offered, typeField: $(typeInput) });
+      $(input).typedInput({
+        types: offered.map((it) => (it === 'num' ? numberType() : it)),
+        typeField: $(typeInput),
+      });
       return {
         read: () => ({ [name]: $(input).typedInput('value'), [typeName]: typeInput.value }),
         refresh() {

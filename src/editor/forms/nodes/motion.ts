@@ -4,7 +4,7 @@ import { AXIS, checkboxField, choiceField, NAME, numberField } from '../fields/b
 import { searchModeField } from '../fields/search-mode';
 import { literalOf, typedField } from '../fields/typed';
 import type { Form } from '../form';
-import { asText } from '../../shared/settings';
+import { asNumber, asText } from '../../shared/settings';
 
 const optionalSpeed = { number: '', rule: { positive: true } };
 const acceleration = typedField('acceleration', {
@@ -13,6 +13,12 @@ const acceleration = typedField('acceleration', {
   unit: accelerationUnit,
 });
 const seconds = { icon: 'hourglass-half', unit: 's', positive: true };
+
+/** The unit stands once, also if it was typed with the number. */
+function withUnit(typed: string, unit: string): string {
+  const number = asNumber(typed, unit);
+  return `${Number.isNaN(number) ? typed : number} ${unit}`.trim();
+}
 
 export const move: Form = {
   node: 'move',
@@ -34,7 +40,7 @@ export const move: Form = {
     const [position, mode] = [literalOf(settings, 'position'), asText(settings.mode)];
     if (!position) return undefined;
     if (mode === 'coordinate') return text('move.toCoordinate', { position });
-    const amount = `${position} ${positionUnit(settings)}`.trim();
+    const amount = withUnit(position, positionUnit(settings));
     return mode === 'relative' ? text('move.by', { amount }) : text('move.to', { amount });
   },
 };
@@ -50,7 +56,7 @@ export const rotate: Form = {
   ],
   label(settings) {
     const velocity = literalOf(settings, 'velocity');
-    const amount = `${velocity ?? ''} ${velocityUnit(settings)}`.trim();
+    const amount = withUnit(velocity ?? '', velocityUnit(settings));
     return velocity && text('rotate.at', { amount });
   },
 };

@@ -1,5 +1,6 @@
-import { tidy } from '../../../lib/numbers';
+import { readBoolean, tidy } from '../../../lib/numbers';
 import type { Reading } from '../../../lib/parameters/access';
+import { isSwitch } from '../../../lib/parameters/value';
 import { element } from '../../shared/dom';
 import { factsOf, legendOf, meaningOf } from '../../shared/parameters';
 import { findText, text } from '../../shared/text';
@@ -82,7 +83,8 @@ export class ParameterRow {
     const writesEeprom = scope === 'global' && access === 'RWE';
 
     const set = feedback.handle(async () => {
-      const value = field.read();
+      const level = isSwitch(this.reading.parameter) ? readBoolean(field.input.value) : undefined;
+      const value = level === undefined ? field.read() : Number(level);
       if (allowed && !allowed.includes(value))
         throw new Error(text('common.problems.allowed', { values: allowed.join(', ') }));
       if (hazard && !consent.input.checked) throw new Error(text('sidebar.parameters.tickFirst'));
