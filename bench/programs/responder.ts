@@ -5,7 +5,7 @@ import { decodeCommand, encodeRequest, FRAME_BYTES } from '../../src/lib/protoco
 import { Op } from '../../src/lib/protocol/instructions';
 import { AP } from '../../src/lib/protocol/parameter-numbers';
 import { SimulatedModule } from '../../src/lib/simulator/module';
-import { SerialFace } from '../../src/lib/simulator/serial-face';
+import { SerialFace } from '../../src/lib/simulator/line/serial-face';
 import type { Heard, LineOptions } from '../support/line';
 import { clockAt, exchangeMs, nowMs } from '../support/time';
 

@@ -1,7 +1,7 @@
 /** An slcan stick on a CAN bus of 1 Mbit/s, with modules that take 1 ms to reply. */
 import fs from 'node:fs';
 import { ReadStream } from 'node:tty';
-import { hearCanFrame } from '../../src/lib/simulator/can-face';
+import { hearCanFrame } from '../../src/lib/simulator/line/can-face';
 import { SimulatedModule } from '../../src/lib/simulator/module';
 import { LineSplitter } from '../../src/lib/transport/line-splitter';
 import type { CanFrame } from '../../src/lib/transport/link';

@@ -1,10 +1,10 @@
 import { parseArgs } from 'node:util';
 import { systemClock } from '../lib/async/clock';
 import { DEFAULT_ADDRESS } from '../lib/protocol/frames';
-import { FIRMWARES, SIMULATED_MODELS, SimulatedLine, STAGES } from '../lib/simulator/line';
+import { FIRMWARES, SIMULATED_MODELS, SimulatedLine, STAGES } from '../lib/simulator/line/line';
 import { choose } from '../lib/simulator/profile';
 import { QUIRKS } from '../lib/simulator/quirks';
-import { serveLine } from '../lib/simulator/server';
+import { serveLine } from '../lib/simulator/line/server';
 import { Exit, UsageError, wholeNumber } from './usage';
 
 export const SIMULATE_USAGE = `Usage: tmcl simulate --tcp PORT [OPTIONS]

@@ -7,7 +7,7 @@ import { Module } from './motion/module';
 import { Motor } from './motion/motor';
 import { command } from './protocol/command';
 import { Op } from './protocol/instructions';
-import type { SimulatedLine } from './simulator/line';
+import type { SimulatedLine } from './simulator/line/line';
 import type { Link } from './transport/link';
 
 export interface Timing {

@@ -2,7 +2,7 @@ import { systemClock } from './async/clock';
 import { TmclError } from './errors';
 import { Bus, type Timing } from './bus';
 import { quote } from './numbers';
-import { SimulatedLine } from './simulator/line';
+import { SimulatedLine } from './simulator/line/line';
 import type { ProfileOptions } from './simulator/profile';
 import { byteLink, createLink, type LinkOptions, type Protocol } from './transport/create-link';
 

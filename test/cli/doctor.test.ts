@@ -3,8 +3,8 @@ import { doctor } from '../../src/cli/doctor';
 import { isUsageError } from '../../src/cli/usage';
 import { systemClock } from '../../src/lib/async/clock';
 import { command } from '../../src/lib/protocol/command';
-import { SimulatedLine } from '../../src/lib/simulator/line';
-import { serveLine } from '../../src/lib/simulator/server';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
+import { serveLine } from '../../src/lib/simulator/line/server';
 
 const [GAP, GGP, GIO] = [6, 10, 15];
 

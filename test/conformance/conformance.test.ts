@@ -1,5 +1,5 @@
 import { systemClock } from '../../src/lib/async/clock';
-import { serveLine } from '../../src/lib/simulator/server';
+import { serveLine } from '../../src/lib/simulator/line/server';
 import { ConnectingChannel, connectionLost } from '../../src/lib/transport/connection';
 import { byteLink, createLink } from '../../src/lib/transport/create-link';
 import { describeConformance } from './support/suite';

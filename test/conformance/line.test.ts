@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Bus } from '../../src/lib/bus';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { command } from '../../src/lib/protocol/command';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { testClock } from '../support/clock';

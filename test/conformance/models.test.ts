@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { sendCommand } from '../../src/lib/motion/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { Bus } from '../../src/lib/bus';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { testClock } from '../support/clock';
 import { machine } from '../support/machine';

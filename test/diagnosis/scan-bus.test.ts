@@ -3,7 +3,7 @@ import { Arbiter } from '../../src/lib/arbiter/arbiter';
 import { scanBus } from '../../src/lib/diagnosis/scan-bus';
 import { Lifetime } from '../../src/lib/async/lifetime';
 import { command } from '../../src/lib/protocol/command';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';
 import { byteLink, createLink } from '../../src/lib/transport/create-link';
 import { testClock } from '../support/clock';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { testClock } from '../support/clock';
 import { frame, GAP, GGP, GIO, MST, MVP, RFS, rig, ROR, SGP, STAP, TURN } from './rig';
 

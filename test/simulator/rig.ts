@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { testClock } from '../support/clock';
 
 /** Opcodes as the manuals give them, so that no test leans on the table under test. */

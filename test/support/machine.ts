@@ -1,6 +1,6 @@
 import { Bus } from '../../src/lib/bus';
 import { formatCommand } from '../../src/lib/protocol/mnemonic';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { testClock } from './clock';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { TmclError } from '../../src/lib/errors';
 import { Bus } from '../../src/lib/bus';
 import { formatCommand } from '../../src/lib/protocol/mnemonic';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { testClock } from './clock';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Arbiter } from '../../src/lib/arbiter/arbiter';
 import { command } from '../../src/lib/protocol/command';
-import { SimulatedLine } from '../../src/lib/simulator/line';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { byteLink } from '../../src/lib/transport/create-link';
 import { serialAdapter } from '../conformance/support/adapters';
 import { testClock } from '../support/clock';

@@ -1,6 +1,6 @@
-import { Eeprom } from './eeprom';
+import { Eeprom } from './chips/eeprom';
 import type { Profile } from './profile';
-import { Stage } from './stage';
+import { Stage } from './mechanics/stage';
 
 /** What the outside world puts on the connectors. */
 export interface Pins {

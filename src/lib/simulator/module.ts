@@ -5,14 +5,14 @@ import { Control, Op, RESET_KEY, VersionType } from '../protocol/instructions';
 import { GP } from '../protocol/parameter-numbers';
 import { Status } from '../protocol/status';
 import { Signal } from '../async/signal';
-import { parseControls } from './controls';
+import { parseControls } from './mechanics/controls';
 import { createHardware, type Hardware } from './hardware';
-import type { Motor } from './motor';
+import type { Motor } from './chips/motor';
 import { BAD_TYPE, BAD_VALUE, DONE, type Outcome, reading, UNKNOWN_OPCODE } from './outcome';
-import { Processor } from './processor';
+import { Processor } from './firmware/processor';
 import { createProfile, EEPROM_MAGIC, type ProfileOptions } from './profile';
-import { executeProgramCommand, storeInstruction } from './program-commands';
-import { FINE_STEPS_PER_TURN } from './stage';
+import { executeProgramCommand, storeInstruction } from './firmware/program-commands';
+import { FINE_STEPS_PER_TURN } from './mechanics/stage';
 import { describeState, type SimulatorState } from './state';
 
 export interface ModuleOptions extends ProfileOptions {

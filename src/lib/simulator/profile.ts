@@ -5,9 +5,14 @@ import type { Parameter } from '../models/parameter';
 import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
 import { quote } from '../numbers';
-import { type FirmwareGeneration, FIRMWARES, type Generation, GENERATIONS } from './generations';
+import {
+  type FirmwareGeneration,
+  FIRMWARES,
+  type Generation,
+  GENERATIONS,
+} from './firmware/generations';
 import { type Quirk, QUIRKS, type Quirks } from './quirks';
-import type { Defaults } from './registers';
+import type { Defaults } from './chips/registers';
 
 export { FIRMWARES };
 export const STAGES = ['free', 'linear'] as const;

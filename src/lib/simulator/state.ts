@@ -1,10 +1,10 @@
 import { AP, GP } from '../protocol/parameter-numbers';
-import { DRIVER_FAULTS } from './driver';
-import type { FirmwareGeneration } from './generations';
-import type { ProgramMode } from './interpreter';
-import type { Motor } from './motor';
-import type { Processor } from './processor';
-import type { Geometry, SwitchName } from './stage';
+import { DRIVER_FAULTS } from './chips/driver';
+import type { FirmwareGeneration } from './firmware/generations';
+import type { ProgramMode } from './firmware/interpreter';
+import type { Motor } from './chips/motor';
+import type { Processor } from './firmware/processor';
+import type { Geometry, SwitchName } from './mechanics/stage';
 
 /** The truth about one motor and its module, as plain JSON. Looking at it changes nothing. */
 export interface SimulatorState {

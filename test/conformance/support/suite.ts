@@ -8,7 +8,7 @@ import { sendCommand } from '../../../src/lib/motion/send-command';
 import { command } from '../../../src/lib/protocol/command';
 import { Control, Op } from '../../../src/lib/protocol/instructions';
 import { AP, Bank } from '../../../src/lib/protocol/parameter-numbers';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import type { ModuleOptions } from '../../../src/lib/simulator/module';
 import type { Link } from '../../../src/lib/transport/link';
 import { until } from '../../transport/support/until';

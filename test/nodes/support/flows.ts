@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import helper from 'node-red-node-test-helper';
 import manifest from '../../../package.json';
 import { systemClock } from '../../../src/lib/async/clock';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { deployedAxes } from '../../../src/nodes/shared/deployed';
 import { testClock } from '../../support/clock';
 import { Wire } from './wire';

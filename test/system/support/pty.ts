@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { systemClock } from '../../../src/lib/async/clock';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { serialAdapter } from '../../conformance/support/adapters';
 import { until } from '../../transport/support/until';
 

@@ -7,7 +7,7 @@ import { createRawChannel } from 'socketcan';
 import { systemClock } from '../../../src/lib/async/clock';
 import { Bus } from '../../../src/lib/bus';
 import { command } from '../../../src/lib/protocol/command';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { createLink } from '../../../src/lib/transport/create-link';
 import { describeConformance } from '../../conformance/support/suite';
 import { MODULE_1, recorder } from '../../transport/support/scripted-channel';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Bus } from '../../../src/lib/bus';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { CanLink } from '../../../src/lib/transport/can/can-link';
 import { testClock } from '../../support/clock';
 import { scriptedChannel } from '../support/scripted-channel';

@@ -1,4 +1,4 @@
-import type { Geometry, Span, SwitchName } from '../../../lib/simulator/stage';
+import type { Geometry, Span, SwitchName } from '../../../lib/simulator/mechanics/stage';
 import type { SimulatorState } from '../../../lib/simulator/state';
 import { text } from '../../shared/text';
 
