@@ -8,6 +8,7 @@ import { readyIfPossible } from '../motion/send-command';
 import { Bank, LAST_COORDINATE } from '../protocol/parameter-numbers';
 import { readRaw } from './access';
 import { type Addressed, coordinate, variable } from './address';
+import { readInterleaved } from './interleave';
 
 export const BACKUP_FORMAT = 'node-red-contrib-tmcl backup';
 export const BACKUP_VERSION = 1;
@@ -45,12 +46,17 @@ export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Bac
     variables: {},
     coordinates: {},
   };
-  for (const [section, parameters] of contents(model)) {
-    for (const parameter of parameters) {
-      const isLent = section === 'axis' && settings.isLent(parameter.number);
-      const value = isLent
+  const wanted = contents(model);
+  const values = await readInterleaved(
+    wanted.flatMap(([, parameters]) => parameters),
+    async (parameter) =>
+      parameter.scope === 'axis' && settings.isLent(parameter.number)
         ? settings.normal(parameter.number)
-        : await ifPresent(readRaw(axis, parameter, options));
+        : ifPresent(readRaw(axis, parameter, options)),
+  );
+  for (const [section, parameters] of wanted) {
+    for (const parameter of parameters) {
+      const value = values.get(parameter);
       const key = section === 'axis' || section === 'global' ? parameter.name : parameter.number;
       if (value !== undefined) sections[section][key] = value;
     }
