@@ -41,14 +41,11 @@ function decodeInput(bytes: Buffer): string {
 
 /** Takes each include from the first folder that has it, and adds its path to `filesRead`. */
 function searchFolders(folders: string[], filesRead: string[]): IncludeReader {
+  const include = unconfinedIncludes(...folders);
   return (name, from) => {
-    for (const folder of folders) {
-      const found = unconfinedIncludes(folder)(name, from);
-      if (!found) continue;
-      filesRead.push(found.file);
-      return found;
-    }
-    return undefined;
+    const found = include(name, from);
+    if (found) filesRead.push(found.file);
+    return found;
   };
 }
 

@@ -8,10 +8,11 @@ import { formatCommand } from '../lib/protocol/mnemonic';
 import { actionNode, type Result } from './shared/action-node';
 import { figure, word } from './shared/status';
 import { PAYLOAD } from './shared/typed-input';
+import { Warnings } from './shared/warnings';
 
-function resultOf({ value, text, stored, status }: CommandResult): Result {
+function resultOf({ value, text, stored, status }: CommandResult, more?: object): Result {
   const payload = text ?? (stored ? formatCommand(stored) : value);
-  return { payload, details: { status }, look: figure(String(payload)) };
+  return { payload, details: { status, ...more }, look: figure(String(payload)) };
 }
 
 async function version(axis: Axis): Promise<Result> {
@@ -27,15 +28,19 @@ async function version(axis: Axis): Promise<Result> {
   return { payload, details: { model, firmware }, look: figure(payload) };
 }
 
-export = actionNode('tmcl-command', (settings, { axis }) => {
+export = actionNode('tmcl-command', (settings, { axis, node }) => {
   const action = settings.choice('action', ['send', 'version', 'restart', 'factoryReset']);
   const allowHazardous = settings.flag('allowHazardous', false);
   if (action === 'version') return { handle: () => version(axis) };
   if (action === 'send') {
     return {
       inputs: { command: PAYLOAD },
-      handle: (values, call) =>
-        sendCommand(axis, parseCommand(values.command), { ...call, allowHazardous }).then(resultOf),
+      async handle(values, call) {
+        const warnings = new Warnings(node);
+        const parsed = parseCommand(values.command, warnings.add);
+        const result = await sendCommand(axis, parsed, { ...call, allowHazardous });
+        return resultOf(result, warnings.details);
+      },
     };
   }
   return {

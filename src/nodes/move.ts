@@ -2,7 +2,7 @@ import { MOVE_MODES } from '../lib/motion/plans/move';
 import { snapToWhole, toNumber } from '../lib/numbers';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';
-import { optionalNumber, withOwnValues } from './shared/motion-values';
+import { optionalRate, withOwnValues } from './shared/motion-values';
 import { OPTIONAL, PAYLOAD } from './shared/typed-input';
 
 export = actionNode('tmcl-move', (settings, to) => {
@@ -26,8 +26,8 @@ export = actionNode('tmcl-move', (settings, to) => {
       const motion = axis.move(target, {
         ...options,
         ...call,
-        velocity: optionalNumber(velocity, 'velocity', velocityUnit),
-        acceleration: optionalNumber(acceleration, 'acceleration', accelerationUnit),
+        velocity: optionalRate(velocity, 'velocity', velocityUnit),
+        acceleration: optionalRate(acceleration, 'acceleration', accelerationUnit),
       });
       return follower.follow(motion, (arrived) => ({ unit: positionUnit, arrived }));
     },

@@ -13,6 +13,7 @@ import { type Action, actionNode } from './shared/action-node';
 import type { Attachment } from './shared/attachment';
 import type { Settings } from './shared/settings';
 import { figure, word } from './shared/status';
+import { Warnings } from './shared/warnings';
 
 const ACTIONS = ['download', 'upload', 'run', 'stop', 'step', 'reset', 'status'] as const;
 
@@ -36,9 +37,18 @@ function download(settings: Settings, to: Attachment): Action {
   };
   return {
     async handle(_, call, { payload }) {
-      const result = await downloadProgram(to.axis, source ?? payload, { ...options, ...call });
+      const warnings = new Warnings(to.node);
+      const result = await downloadProgram(to.axis, source ?? payload, {
+        ...options,
+        ...call,
+        onWarning: warnings.add,
+      });
       const outcome = result.skipped ? 'unchanged' : 'downloaded';
-      return { payload: result, look: word(result.running ? 'program.running' : outcome, 'green') };
+      return {
+        payload: result,
+        details: warnings.details,
+        look: word(result.running ? 'program.running' : outcome, 'green'),
+      };
     },
   };
 }

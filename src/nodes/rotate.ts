@@ -1,7 +1,6 @@
-import { toNumber } from '../lib/numbers';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';
-import { optionalNumber, withOwnValues } from './shared/motion-values';
+import { optionalRate, toRate, withOwnValues } from './shared/motion-values';
 import { amount } from './shared/status';
 import { OPTIONAL, PAYLOAD } from './shared/typed-input';
 
@@ -19,10 +18,10 @@ export = actionNode('tmcl-rotate', (settings, to) => {
     inputs: { velocity: PAYLOAD, acceleration: OPTIONAL },
     handle(values, call) {
       const { velocity, acceleration } = withOwnValues(values, 'velocity');
-      const motion = axis.rotate(toNumber(velocity, 'velocity', { unit: scale.velocityUnit }), {
+      const motion = axis.rotate(toRate(velocity, 'velocity', scale.velocityUnit), {
         ...call,
         wait,
-        acceleration: optionalNumber(acceleration, 'acceleration', scale.accelerationUnit),
+        acceleration: optionalRate(acceleration, 'acceleration', scale.accelerationUnit),
       });
       return follower.follow(motion, () => ({ unit: scale.velocityUnit }));
     },

@@ -6,7 +6,7 @@ import { stopAxes } from '../lib/motion/stop';
 import { startsMotion, startsProgram } from '../lib/protocol/traits';
 import type { Routes } from './axis-route';
 import { Body } from './body';
-import type { StopReply } from './replies';
+import type { CommandReply, StopReply } from './replies';
 
 export const MOTION_ROUTES: Routes = {
   /** Its body is not looked at, so that nothing in it can keep a motor running. */
@@ -66,10 +66,11 @@ export const MOTION_ROUTES: Routes = {
     return { ticket: bench.tickets.issue() };
   },
 
-  'post command'({ axis, bench, body: input }) {
+  async 'post command'({ axis, bench, body: input }): Promise<CommandReply> {
     const body = new Body(input, ['ticket', 'command']);
-    const command = parseCommand(body.text('command'));
+    const warnings: string[] = [];
+    const command = parseCommand(body.text('command'), (text) => warnings.push(text));
     if (startsMotion(command) || startsProgram(command)) bench.tickets.check(body.ticket('ticket'));
-    return sendCommand(axis, command);
+    return { ...(await sendCommand(axis, command)), ...(warnings.length > 0 && { warnings }) };
   },
 };

@@ -1,6 +1,7 @@
 /** What the routes answer, where that is not a type of the library's. The browser imports these. */
 import type { Ticket } from '../lib/commissioning/tickets';
 import type { LiveState } from '../lib/commissioning/workbench';
+import type { CommandResult } from '../lib/motion/send-command';
 import type { SimulatorState } from '../lib/simulator/state';
 
 export interface AxisEntry {
@@ -20,3 +21,5 @@ export interface StopReply {
 export interface LeaseReply<Result> {
   readonly result: Result;
 }
+
+export type CommandReply = CommandResult & { readonly warnings?: string[] };

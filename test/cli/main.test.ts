@@ -59,5 +59,7 @@ describe('tmcl', () => {
 
   it('names a file that it cannot read', () => {
     assertFails(['disassemble', 'absent.bin'], 1, /^tmcl: absent\.bin: no such file/);
+    writeFileSync(at('a.tmc'), 'STOP');
+    assertFails(['disassemble', 'a.tmc'], 1, /This is text. A TMCL binary is needed/);
   });
 });

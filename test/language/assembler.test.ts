@@ -48,6 +48,30 @@ describe('assembler', () => {
     assert.deepEqual(fields(source), [[5, 6, 0, 90], STOP]);
   });
 
+  it('keeps a comment a comment over a Unicode line separator', () => {
+    for (const separator of ['\u2028', '\u2029', '\x85', '\v', '\f']) {
+      assert.deepEqual(fields(`MST 0 // end${separator}ROL 0, 9`), [[3, 0, 0, 0], STOP]);
+    }
+    assert.deepEqual(fields('MST 0\u2028STOP'), [[3, 0, 0, 0], STOP]);
+  });
+
+  it('takes an unsigned value for a parameter that has one', () => {
+    assert.deepEqual(fields('SGP timer1Period, 3, 4000000000')[0], [9, 1, 3, 0xee6b2800 | 0]);
+  });
+
+  it('warns of each operand that it rounds, and of nothing else', () => {
+    const source =
+      'MVP REL, 0, 25.600\nWAIT RFS, 0, 0.3\nWAIT TICKS, 0, 0.3\nCOMP 8/3\nCOMP ROUND(8/3)\nCOMP 1.1*100';
+    assert.deepEqual(messages(source), [
+      'program:1:13 25.6 is rounded to 26. A dot is the decimal point, so 25.600 is not 25600',
+      'program:2:14 0.3 is rounded to 0. That means no time limit, and a tick is 10 ms',
+      'program:3:16 0.3 is rounded to 0',
+      'program:4:6 2.6666666666667 is rounded to 3',
+    ]);
+    const values = fields(source, { strict: true }).map((command) => command[3]);
+    assert.deepEqual(values, [26, 0, 0, 3, 3, 110, 0]);
+  });
+
   it('takes a number for a keyword, a spare zero, and NOT without an operand', () => {
     assert.deepEqual(fields('MVP 1, 0, 8\nGCO 0, 255, 0\nCALC NOT'), [
       [4, 1, 0, 8],
@@ -179,7 +203,17 @@ describe('assembler', () => {
       ['GAP 1, 0, 5', /Too many operands/],
       ['5', /Too few operands. Write opcode type, motor, value/],
       ['SAP 4,, 1', /1:6 A value is missing after ","/],
-      ['SAP 4 0 1', /1:7 Expected an operator, a comma/],
+      ['SAP 4 0 1', /1:7 A comma is missing after "4". Write SAP axis parameter, motor, number/],
+      ['CALC MUL 3', /1:10 A comma is missing after "MUL"/],
+      ['ROR 0 -500', /1:7 A comma is missing after "0"/],
+      ['ROR 0 - 500', /must be from 0 to 255/],
+      ['MVP ABS, 0, 51 200', /1:16 Expected an operator, a comma/],
+      ['GAP, 1, 0', /1:4 Stray comma after "GAP". Write GAP axis parameter, motor/],
+      ['SAP 4,, 0, 1', /1:7 Stray comma after ","/],
+      ['MST 0,', /1:6 Stray comma at the end/],
+      ['WAIT TICKS, 0, 2,5', /1:17 Too many operands. If "2,5" is one number/],
+      ['SGP 0, 2, 3000000000', /to 2147483647, not 3000000000/],
+      ['SGP 1, 3, 4294967296', /to 4294967295, not 4294967296/],
       ['MST 0 ; halt', /A comment starts with \/\//],
       ['MST 256', /motor or bank must be from 0 to 255, not 256/],
       ['COMP 2147483648', /from -2147483648 to 2147483647/],
@@ -190,7 +224,7 @@ describe('assembler', () => {
       ['COMP (1', /bracket is not closed/],
       ['COMP constructor', /Unknown name/],
       ['COMP process.exit(1)', /Unknown name "process"/],
-      ['COMP \x1b', /"U\+001B"/],
+      ['COMP \x1b', /"U\+001B". Remove the colour codes/],
       ['a: STOP\nA = 1', /2:1 "A" is already defined at program:1/],
       ['a = b\nb = a\nCOMP a\nCOMP b', /defined in terms of itself/],
       ['// nothing', /no instructions/],
@@ -238,6 +272,11 @@ describe('assembler', () => {
     it('refuses source over 1 MB', () => assertOneError(' '.repeat(2 ** 20 + 1), /1 MB/));
     it('refuses an endless program', () => assertOneError('STOP\n'.repeat(20_000), /over 16384/));
 
+    it('counts the final STOP', () => {
+      assert.equal(fields('RSUB\n'.repeat(16_383)).length, 16_384);
+      assertOneError('RSUB\n'.repeat(16_384), /:16384:1 With its final STOP.* over 16384/);
+    });
+
     it('refuses absurd nesting', () => {
       for (const opening of ['(', '-', '2^', 'ABS(']) {
         assertOneError(`COMP ${opening.repeat(20_000)}1`, /nested more than 32/);
@@ -254,7 +293,7 @@ describe('assembler', () => {
     it('takes a long flat sum', () => assert.equal(value('1+'.repeat(20_000) + '1'), 20_001));
 
     it('lists 100 errors at most', () => {
-      const found = messages('FOO\n'.repeat(5000));
+      const found = messages(`STOP\n${'FOO\n'.repeat(5000)}`);
       assert.equal(found.length, 101);
       assert.match(found[100], /Further errors are not listed/);
     });

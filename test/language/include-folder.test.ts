@@ -83,6 +83,12 @@ describe('include folder', () => {
     assert.equal(searches, 7);
   });
 
+  it('names the folders in which it has looked', () => {
+    const include = unconfinedIncludes(at('programs'), at('programs-private'));
+    const message = `program:1:10: Cannot include "no.inc": there is no such file in ${at('programs')} or ${at('programs-private')}`;
+    assert.throws(() => assembleOrThrow('#include no.inc', { include }), { message });
+  });
+
   it('says why a file cannot be included', () => {
     assert.throws(() => valueFrom('absent.inc'), /no such file/);
     assert.throws(() => valueFrom('value.inc/more'), /no such file/);

@@ -27,9 +27,36 @@ describe('parseCommand', () => {
     assert.deepEqual(fields({ opcode: '6', type: 1, motor: '2' }), [6, 1, 2, 0]);
   });
 
+  it('takes a buffer, JSON text, and fields in any letter case', () => {
+    for (const input of [Buffer.from('GAP 1, 0\n'), '{"Opcode": "GAP", "TYPE": 1}']) {
+      assert.deepEqual(fields(input), [6, 1, 0, 0]);
+    }
+  });
+
+  it('takes an unsigned value in each of its spellings', () => {
+    const objects = [4e9, '4000000000', '0xEE6B2800'].map((value) => ({
+      opcode: 9,
+      motor: 3,
+      value,
+    }));
+    for (const input of ['SGP 0, 3, 4000000000', 'SGP 0, 3, $EE6B2800', ...objects]) {
+      assert.deepEqual(fields(input), [9, 0, 3, 0xee6b2800 | 0], inspect(input));
+    }
+  });
+
   const refused = {
     TMCL_INVALID_INPUT: [
-      ...[undefined, null, 6, true, [6, 1, 0, 0], Buffer.from('MST 0'), {}],
+      ...[
+        undefined,
+        null,
+        6,
+        true,
+        [6, 1, 0, 0],
+        Buffer.from([3, 0]),
+        '{opcode: 3}',
+        { opcode: 3, Opcode: 4 },
+        {},
+      ],
       ...['', ' // x', 'MST', 'MST 0\nMST 0', 'a: MST 0', 'a = 1', '#include a', 'JA a', '6'],
       ...['1.5 0, 0, 0', `MST ${' '.repeat(1000)}0`],
       ...[null, '', ' ', 1.5, '1.5', '1,000', NaN, true, [], {}].map((value) => ({

@@ -36,7 +36,7 @@ describe('source as people save it', () => {
     const code = 'TMCL_INVALID_INPUT';
     assert.throws(() => decodeSource(bytes('1C 00 00 00 00 00 00 1D')), {
       code,
-      message: /not text/,
+      message: /zero bytes/,
     });
     assert.throws(() => decodeSource(Buffer.alloc(2 ** 20 + 1, ' ')), { code, message: /1 MB/ });
   });

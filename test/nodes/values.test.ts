@@ -65,6 +65,16 @@ describe('values as people send them', () => {
     assert.deepEqual(valuesOf(flows, MVP), [-16_000]);
   });
 
+  it('are not rounded in silence by the command and program nodes', async () => {
+    const flows = await start({ command: {}, program: {} });
+    for (const id of ['command', 'program']) {
+      assert.equal((await flows.ask(id, { payload: 'SAP 4, 0, 2' })).tmcl.warnings, undefined);
+      const { warnings } = (await flows.ask(id, { payload: 'SAP 4, 0, 2.5' })).tmcl;
+      assert.match(warnings.join(), /2.5 is rounded to 3$/);
+      assert.ok(flows.log.includes(warnings[0]));
+    }
+  });
+
   it('switch a parameter that is 0 or 1, and no other', async () => {
     const flows = await start({ parameter: { action: 'set' } });
     for (const payload of [true, 'OFF', Buffer.from('on'), false]) {

@@ -5,7 +5,7 @@ import { Lifetime } from '../../src/lib/async/lifetime';
 import { applySettings } from '../../src/lib/parameters/apply';
 import { backUp } from '../../src/lib/parameters/backup';
 import { programmed } from '../program/support';
-import { readyWorkshop, replyFrame } from '../support/workshop';
+import { poseAs, readyWorkshop, replyFrame, workshop } from '../support/workshop';
 
 /** Written by the first release. Users keep such files, so this one is never changed. */
 const VERSION_1 = readFileSync(join(__dirname, 'backup-version-1.json'));
@@ -187,6 +187,37 @@ describe('applying settings', () => {
     }
   });
 
+  it('takes constants, globals, variables and coordinates, and lists the lines that set nothing', async () => {
+    const source = [
+      ...['top = 2 * 450', 'SGP autoStart, 0, 1', 'SGP 66, 0, 9', 'SGP 77, 2, 5', 'SCO 1, 0, 70'],
+      ...['SAP maxVelocity, 0, top', 'STAP 4, 0', 'STGP 7, 2', 'STOP'],
+    ].join('\n');
+    const { axis, run, writes, state } = await readyWorkshop();
+    assert.deepEqual(reasons(await run(applySettings(axis, source))), {
+      ...{ autoStart: 'eeprom', serialAddress: 'link' },
+      ...{ 'STAP 4, 0': 'instruction', 'STGP 7, 2': 'instruction', STOP: 'instruction' },
+    });
+    assert.deepEqual(writes(), ['SGP 77, 2, 5', 'SCO 1, 0, 70', 'SAP 4, 0, 900']);
+    assert.equal(state().eepromWrites, 0);
+  });
+
+  it('leaves the link alone on a module whose parameters are not known', async () => {
+    const shop = workshop();
+    poseAs(shop, 9999);
+    const report = await shop.run(applySettings(shop.axis, 'SGP 66, 0, 9', { store: true }));
+    assert.deepEqual([reasons(report), shop.ggp(66)], [{ 66: 'link' }, 1]);
+  });
+
+  it('takes a backup as people retype it', async () => {
+    const { axis, run, writes } = await readyWorkshop();
+    const file = {
+      ...{ Format: 'Node-RED-contrib-tmcl\u00a0backup', VERSION: '1', model: 'tmcm-1140' },
+      Axis: { RunCurrent: '64', 6: 64, softStop: 'on' },
+    };
+    await run(applySettings(axis, JSON.stringify(file)));
+    assert.deepEqual(writes(), ['SAP 6, 0, 64', 'SAP 149, 0, 1']);
+  });
+
   const GOOD = { axis: { runCurrent: 64 } };
   for (const [what, file, code, text] of [
     [
@@ -219,7 +250,46 @@ describe('applying settings', () => {
     ['another model', backup({ ...GOOD, model: 'TMCM-1260' }), 'INVALID_INPUT', /TMCM-1260/],
     ['nothing in it', backup({}), 'INVALID_INPUT', /no settings/],
     ['half its text', VERSION_1.subarray(0, 900), 'INVALID_INPUT', /not valid JSON/],
-    ['a move in it', 'SAP 6, 0, 64\nMVP ABS, 0, 1', 'INVALID_INPUT', /:2:1: .*only SAP/],
+    [
+      'a move in it',
+      'SAP 6, 0, 64\nMVP ABS, 0, 1',
+      'INVALID_INPUT',
+      /a program, with MVP ABS, 0, 1 in line 2/,
+    ],
+    ['a fraction', 'SAP 6, 0, 64\nSAP 4, 0, 1.100', 'INVALID_INPUT', /:2:11: .*whole number/],
+    [
+      'a fraction in JSON',
+      backup({ axis: { runCurrent: '1,5' } }),
+      'INVALID_INPUT',
+      /whole number/,
+    ],
+    ['only another motor', 'SGP 0, 2, 1\nSAP 6, 1, 64', 'INVALID_INPUT', /no settings for motor 0/],
+    [
+      'a name and its number',
+      backup({ axis: { runCurrent: 64, 6: 80 } }),
+      'INVALID_INPUT',
+      /"6" and "runCurrent" both/,
+    ],
+    [
+      'a name in two cases',
+      backup({ axis: { runCurrent: 64, RUNCURRENT: 80 } }),
+      'INVALID_INPUT',
+      /both name runCurrent/,
+    ],
+    ['a section in two cases', backup({ ...GOOD, Axis: {} }), 'INVALID_INPUT', /the same field/],
+    [
+      'a key twice',
+      JSON.stringify(backup(GOOD)).replace('64', '64,"runCurrent":80'),
+      'INVALID_INPUT',
+      /"runCurrent" twice/,
+    ],
+    [
+      'a comment in JSON',
+      `\n// gantry\n${JSON.stringify(backup(GOOD))}`,
+      'INVALID_INPUT',
+      /^[^\n]*JSON with a comment in line 2[^\n]*$/,
+    ],
+    ['other JSON', '{"speed": 5}', 'INVALID_INPUT', /JSON, but no backup/],
     ['a timestamp in its place', 1_700_000_000_000, 'INVALID_INPUT', /is needed/],
     ['more than 1 MB', ' '.repeat(2_000_000), 'INVALID_INPUT', /1 MB/],
   ]) {
@@ -229,4 +299,31 @@ describe('applying settings', () => {
       assert.deepEqual(writes(), []);
     });
   }
+});
+
+describe('the exchanges for many values', () => {
+  const countOf = ({ axis, global, variables, coordinates }) =>
+    [axis, global, variables, coordinates].flatMap(Object.keys).length;
+
+  for (const options of [{}, { firmware: '1.19' }, { link: 'can' }, { model: 'TMCM-1260' }]) {
+    it(`are at most 1.25 for each, and each is read, with ${JSON.stringify(options)}`, async () => {
+      const { axis, run, sent } = await readyWorkshop({}, options);
+      const saved = await run(backUp(axis));
+      const count = countOf(saved);
+      assert.ok(
+        new Set(sent).size >= count && sent.length <= 1.25 * count,
+        `${sent.length} for ${count}`,
+      );
+      sent.length = 0;
+      await run(applySettings(axis, saved, { dryRun: true }));
+      assert.ok(sent.length <= 1.25 * count, `${sent.length} to compare ${count}`);
+    });
+  }
+
+  it('are one for each value that is read back', async () => {
+    const { axis, run, sent } = await readyWorkshop();
+    const ones = { 1: 1, 2: 1, 3: 1 };
+    await run(applySettings(axis, backup({ variables: ones, coordinates: ones })));
+    assert.equal(sent.length - 1 - sent.findLastIndex((text) => text.startsWith('SCO')), 6);
+  });
 });

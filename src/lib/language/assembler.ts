@@ -9,9 +9,11 @@ import {
   formatDiagnostic,
   Report,
 } from './diagnostics';
+import { BINARY_AS_TEXT, foreignKind } from './file-kind';
+import { Limit } from './limits';
 import { programProblems } from './model-check';
 import { type IncludeReader, SourceReader, startOf } from './source-reader';
-import { encodeStatement, placeOf } from './statement';
+import { encodeStatement, placeOf, type Rounding, roundingWarning } from './statement';
 
 export type { Diagnostic, IncludeReader };
 
@@ -34,6 +36,8 @@ export interface Assembly {
   readonly diagnostics: Diagnostic[];
 }
 
+const UNNAMED = 'program';
+
 /** Like the TMCL-IDE, ends the program with STOP. A label after the last instruction needs it too. */
 function withFinalStop(commands: Command[], reader: SourceReader): Command[] {
   const ended = commands.at(-1)?.opcode === Op.STOP && !reader.endsInLabel;
@@ -54,7 +58,7 @@ function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
 }
 
 function translate(source: string, options: AssembleOptions): Assembly {
-  const { fileName: file = 'program', include, model, oldFirmware, strict } = options;
+  const { fileName: file = UNNAMED, include, model, oldFirmware, strict } = options;
   const report = new Report();
   const reader = new SourceReader(report, include);
   reader.read({ file, source });
@@ -64,9 +68,12 @@ function translate(source: string, options: AssembleOptions): Assembly {
   }
 
   symbols.calculateConstants(report);
+  const warn = (rounding: Rounding): void =>
+    report.add('warning', rounding.place, roundingWarning(rounding));
   // A faulty statement keeps its address, so that the others can still be checked.
   const written = statements.map(
-    (statement) => report.attempt(() => encodeStatement(statement, symbols)) ?? command(Op.STOP),
+    (statement) =>
+      report.attempt(() => encodeStatement(statement, symbols, warn)) ?? command(Op.STOP),
   );
   const commands = withFinalStop(written, reader);
 
@@ -74,6 +81,10 @@ function translate(source: string, options: AssembleOptions): Assembly {
     const statement = statements[address] ?? statements.at(-1);
     report.add(severity, statement ? placeOf(statement) : startOf(file), message);
   };
+  if (commands.length > Limit.instructions) {
+    const message = `With its final STOP, the program has over ${Limit.instructions} instructions`;
+    note('error', Limit.instructions, message);
+  }
   for (const { address, message } of programProblems(commands, model, oldFirmware)) {
     note(strict ? 'error' : 'warning', address, message);
   }
@@ -87,8 +98,7 @@ function translate(source: string, options: AssembleOptions): Assembly {
   };
 }
 
-/** Translates TMCL source. Bad source gives diagnostics and never throws. */
-export function assemble(source: string, options: AssembleOptions = {}): Assembly {
+function translateOrGiveUp(source: string, options: AssembleOptions): Assembly {
   try {
     return translate(source, options);
   } catch (error) {
@@ -97,12 +107,34 @@ export function assemble(source: string, options: AssembleOptions = {}): Assembl
   }
 }
 
+function isError({ severity }: Diagnostic): boolean {
+  return severity === 'error';
+}
+
+/** Translates TMCL source. Bad source gives diagnostics and never throws. */
+export function assemble(source: string, options: AssembleOptions = {}): Assembly {
+  const assembly = translateOrGiveUp(source, options);
+  const hasFailed = assembly.diagnostics.some(isError) && source.length <= Limit.sourceBytes;
+  const kind = hasFailed ? foreignKind(source) : undefined;
+  if (kind === undefined) return assembly;
+  const advice =
+    kind === BINARY_AS_TEXT ? 'Read it as a buffer' : 'TMCL source is needed, as in a .tmc file';
+  const place = startOf(options.fileName ?? UNNAMED);
+  return { commands: [], diagnostics: [diagnostic('error', place, `This is ${kind}. ${advice}`)] };
+}
+
 /** The commands, or TMCL_ASSEMBLY with one line for each error and all diagnostics as `cause`. */
-export function assembleOrThrow(source: string, options: AssembleOptions = {}): Command[] {
+export function assembleOrThrow(
+  source: string,
+  options: AssembleOptions = {},
+  onWarning?: (text: string) => void,
+): Command[] {
   const { commands, diagnostics } = assemble(source, options);
-  const errors = diagnostics.filter(({ severity }) => severity === 'error');
-  if (errors.length === 0) return commands;
-  throw new TmclError('TMCL_ASSEMBLY', errors.map(formatDiagnostic).join('\n'), {
-    cause: diagnostics,
-  });
+  const errors = diagnostics.filter(isError);
+  if (errors.length > 0) {
+    const text = errors.map(formatDiagnostic).join('\n');
+    throw new TmclError('TMCL_ASSEMBLY', text, { cause: diagnostics });
+  }
+  for (const warning of diagnostics) onWarning?.(formatDiagnostic(warning));
+  return commands;
 }

@@ -47,12 +47,17 @@ function findFile(folder: string, name: string, guard: Guard): string | undefine
   return file;
 }
 
-function includes(folder: string, guard: Guard): IncludeReader {
+function includes(folders: readonly string[], guard: Guard): IncludeReader {
   return (name, from) => {
-    if (!existsSync(folder)) throw refusal(`the include folder ${folder} does not exist`);
-    const beside = from === undefined ? undefined : findFile(path.dirname(from), name, guard);
-    const file = beside ?? findFile(folder, name, guard);
-    return file === undefined ? undefined : { file, source: decodeSource(readSmallFile(file)) };
+    const searched = new Set(from === undefined ? folders : [path.dirname(from), ...folders]);
+    for (const folder of searched) {
+      if (!existsSync(folder)) throw refusal(`the include folder ${folder} does not exist`);
+      const file = findFile(folder, name, guard);
+      if (file !== undefined) return { file, source: decodeSource(readSmallFile(file)) };
+    }
+    if (path.isAbsolute(name)) throw refusal('there is no such file');
+    const places = new Set(Array.from(searched, (folder) => path.resolve(folder)));
+    throw refusal(`there is no such file in ${[...places].join(' or ')}`);
   };
 }
 
@@ -62,7 +67,7 @@ function includes(folder: string, guard: Guard): IncludeReader {
  */
 export function folderIncludes(folder: string): IncludeReader {
   if (!folder.trim()) throw new TmclError('TMCL_INVALID_CONFIG', 'The include folder is blank');
-  return includes(folder, (file) => {
+  return includes([folder], (file) => {
     const relative = path.relative(realpathSync(folder), realpathSync(file));
     if (relative.split(path.sep)[0] === '..' || path.isAbsolute(relative)) {
       throw refusal('only a relative path that stays inside the include folder is allowed');
@@ -71,6 +76,6 @@ export function folderIncludes(folder: string): IncludeReader {
 }
 
 /** For a user's own files: the same search, but an include may lie anywhere. */
-export function unconfinedIncludes(folder: string): IncludeReader {
-  return includes(folder, () => undefined);
+export function unconfinedIncludes(...folders: string[]): IncludeReader {
+  return includes(folders, () => undefined);
 }

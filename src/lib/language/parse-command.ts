@@ -1,23 +1,27 @@
 import { TmclError } from '../errors';
-import { quote } from '../numbers';
+import { quote, readNumber, snapToWhole } from '../numbers';
 import { command, type Command } from '../protocol/command';
 import { instructionByMnemonic, instructionByOpcode, keywordsOf } from '../protocol/instructions';
+import { fieldsOf, isRecord, unpack } from '../values/structure';
 import { FieldRangeError, SourceError } from './diagnostics';
+import { rangeProblem } from './fields';
 import { Limit } from './limits';
-import { encodeStatement, rangeProblem, unknownInstruction } from './statement';
+import { encodeStatement, roundingWarning, unknownInstruction } from './statement';
 import { didYouMean } from './suggestion';
 import { Symbols } from './symbols';
 import { codeLines, tokenize } from './tokens';
 
-const KEYS = ['opcode', 'type', 'motor', 'value'];
+const KEYS = ['opcode', 'type', 'motor', 'value'] as const;
 const FORMS = 'Give one line such as "GAP 1, 0", or {opcode, type, motor, value}';
-const WHOLE_NUMBER = /^([-+]?\d+(\.0+)?|0x[\da-f]+)$/i;
+const BIT_PATTERN = /^0x[\da-f]+$/i;
+
+type OnWarning = (text: string) => void;
 
 function invalid(message: string): TmclError {
   return new TmclError('TMCL_INVALID_INPUT', message);
 }
 
-function fromText(text: string): Command {
+function fromText(text: string, onWarning?: OnWarning): Command {
   if (text.length > Limit.commandCharacters) {
     throw invalid(`The command is longer than ${Limit.commandCharacters} characters. ${FORMS}`);
   }
@@ -25,22 +29,35 @@ function fromText(text: string): Command {
   if (more.length > 0) throw invalid(`The command has ${more.length + 1} lines. ${FORMS}`);
   const [head, ...rest] = tokenize(line, 'command', 1);
   if (!head) throw invalid(`The command is empty. ${FORMS}`);
+  const about = (message: string): string => `In ${quote(line.trim())}: ${message}`;
   try {
-    return encodeStatement({ head, rest }, new Symbols());
+    return encodeStatement({ head, rest }, new Symbols(), (rounding) =>
+      onWarning?.(about(roundingWarning(rounding))),
+    );
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
     const code = error instanceof FieldRangeError ? 'TMCL_OUT_OF_RANGE' : 'TMCL_INVALID_INPUT';
-    throw new TmclError(code, `In ${quote(line.trim())}: ${error.message}`);
+    throw new TmclError(code, about(error.message));
   }
 }
 
-function fieldOf(field: keyof Command, given: unknown): number {
+/** As in source, hexadecimal is a pattern of 32 bits. */
+function numberIn(given: unknown): number {
+  if (typeof given === 'string' && BIT_PATTERN.test(given.trim())) {
+    return Number(given) < 2 ** 32 ? Number(given) | 0 : Number(given);
+  }
+  const parsed = readNumber(given);
+  return parsed.kind === 'number' ? snapToWhole(parsed.value) : NaN;
+}
+
+/** @param head The fields before this one, which decide the range of a value. */
+function fieldOf(field: keyof Command, given: unknown, head = command(0)): number {
   if (given === undefined) return 0;
-  const value = typeof given === 'string' && WHOLE_NUMBER.test(given.trim()) ? +given : given;
-  if (typeof value !== 'number' || !Number.isInteger(value)) {
+  const value = numberIn(given);
+  if (!Number.isInteger(value)) {
     throw invalid(`The command's ${field} must be a whole number, not ${quote(given)}`);
   }
-  const problem = rangeProblem(field, value);
+  const problem = rangeProblem(field, value, head);
   if (problem) throw new TmclError('TMCL_OUT_OF_RANGE', problem);
   return value | 0;
 }
@@ -65,21 +82,19 @@ function typeOf(opcode: number, given: unknown): number {
   return code >= 0 ? code : fieldOf('type', given);
 }
 
-function fromObject(fields: Record<string, unknown>): Command {
-  const stray = Object.keys(fields).find((key) => !KEYS.includes(key));
-  if (stray !== undefined) {
-    throw invalid(`A command has no ${quote(stray)}${didYouMean(stray, KEYS) || `. ${FORMS}`}`);
-  }
+function fromObject(record: Record<string, unknown>): Command {
+  const refusal = (key: string): string =>
+    `A command has no ${quote(key)}${didYouMean(key, KEYS) || `. ${FORMS}`}`;
+  const fields = fieldsOf(record, KEYS, refusal);
   const opcode = opcodeOf(fields.opcode);
-  const type = typeOf(opcode, fields.type);
-  return command(opcode, type, fieldOf('motor', fields.motor), fieldOf('value', fields.value));
+  const head = command(opcode, typeOf(opcode, fields.type), fieldOf('motor', fields.motor));
+  return { ...head, value: fieldOf('value', fields.value, head) };
 }
 
 /** One command from a line of source, or from `{opcode, type, motor, value}`. */
-export function parseCommand(input: unknown): Command {
-  if (typeof input === 'string') return fromText(input);
-  if (typeof input !== 'object' || !input || Array.isArray(input) || ArrayBuffer.isView(input)) {
-    throw invalid(`${FORMS}, not ${quote(input)}`);
-  }
-  return fromObject(input as Record<string, unknown>);
+export function parseCommand(input: unknown, onWarning?: OnWarning): Command {
+  const given = unpack(input, 'command');
+  if (typeof given === 'string') return fromText(given, onWarning);
+  if (isRecord(given)) return fromObject(given);
+  throw invalid(`${FORMS}, not ${quote(given)}`);
 }

@@ -1,5 +1,5 @@
-import { quote, roundEvenly } from '../numbers';
-import { type Command, INT32_MAX, INT32_MIN } from '../protocol/command';
+import { quote, roundEvenly, snapToWhole, tidy } from '../numbers';
+import { type Command, command as blank } from '../protocol/command';
 import {
   Control,
   type Instruction,
@@ -14,6 +14,8 @@ import {
 import { builtInNames } from './built-in-names';
 import { FieldRangeError, type Place, SourceError } from './diagnostics';
 import { evaluate } from './expression';
+import { rangeProblem } from './fields';
+import { commaSlip, splitOperands, type WrittenOperand } from './operands';
 import { didYouMean } from './suggestion';
 import type { Symbols } from './symbols';
 import { span, type Token, unexpected } from './tokens';
@@ -24,48 +26,46 @@ export interface Statement {
   readonly rest: readonly Token[];
 }
 
-/** The tokens of one operand, and the mnemonic or comma before them. */
-interface WrittenOperand {
-  readonly before: Token;
-  readonly tokens: Token[];
+/** An operand that is no whole number. */
+export interface Rounding {
+  readonly place: Place;
+  readonly exact: number;
+  readonly whole: number;
+  /** What the writer may not have in mind, as a further sentence. Else empty. */
+  readonly caution: string;
 }
 
 type Form = Pick<Instruction, 'opcode' | 'type' | 'motor' | 'value'>;
 
 const FIELDS = ['type', 'motor', 'value'] as const;
 const MNEMONICS = INSTRUCTIONS.map(({ mnemonic }) => mnemonic);
+const TICKS = Keywords.wait.indexOf('TICKS');
 const NOT = Keywords.calc.indexOf('NOT');
 
 export function placeOf({ head, rest }: Statement): Place {
   return span(head, rest.at(-1));
 }
 
-/** Why a whole number does not fit a field of a command, or undefined if it does. */
-export function rangeProblem(field: keyof Command, value: number): string | undefined {
-  const [min, max] = field === 'value' ? [INT32_MIN, INT32_MAX] : [0, 255];
-  if (value >= min && value <= max) return undefined;
-  return `The ${field === 'motor' ? 'motor or bank' : field} must be from ${min} to ${max}, not ${value}`;
+export function roundingWarning({ exact, whole, caution }: Rounding): string {
+  return `${exact} is rounded to ${whole}${caution}`;
 }
 
 export function unknownInstruction(word: string): string {
   return `Unknown instruction ${quote(word)}${didYouMean(word, MNEMONICS)}`;
 }
 
-function fit(field: keyof Command, value: number, place: Place): number {
-  const whole = roundEvenly(value);
-  const problem = rangeProblem(field, whole);
+function fit(field: keyof Command, whole: number, command: Command, place: Place): number {
+  const problem = rangeProblem(field, whole, command);
   if (problem) throw new FieldRangeError(place, problem);
   return whole | 0;
 }
 
-function splitOperands({ head, rest }: Statement): WrittenOperand[] {
-  if (rest.length === 0) return [];
-  const operands: WrittenOperand[] = [{ before: head, tokens: [] }];
-  for (const token of rest) {
-    if (token.text === ',') operands.push({ before: token, tokens: [] });
-    else operands.at(-1)?.tokens.push(token);
-  }
-  return operands;
+function cautionFor({ tokens }: WrittenOperand, endsTimeLimit: boolean): string {
+  if (endsTimeLimit) return '. That means no time limit, and a tick is 10 ms';
+  const grouped = tokens.find(({ text }) => /^[1-9]\d{0,2}\.\d{3}$/.test(text))?.text;
+  return grouped
+    ? `. A dot is the decimal point, so ${grouped} is not ${grouped.replace('.', '')}`
+    : '';
 }
 
 function formOf({ head }: Statement, symbols: Symbols): Form | NamedInstruction {
@@ -74,7 +74,7 @@ function formOf({ head }: Statement, symbols: Symbols): Form | NamedInstruction 
     const opcode = evaluate([head], head, (name) => symbols.valueOf(name));
     if (!Number.isInteger(opcode)) throw unexpected(head, 'a whole number as the opcode');
     return {
-      opcode: fit('opcode', opcode, head),
+      opcode: fit('opcode', opcode, blank(0), head),
       type: 'number',
       motor: 'number',
       value: 'number',
@@ -131,24 +131,41 @@ function hasEnoughOperands(form: Form, { type }: Command, given: number, wanted:
 }
 
 /** Throws a SourceError at the first mistake in the statement. */
-export function encodeStatement(statement: Statement, symbols: Symbols): Command {
+export function encodeStatement(
+  statement: Statement,
+  symbols: Symbols,
+  onRounding: (rounding: Rounding) => void,
+): Command {
   const form = formOf(statement, symbols);
   const fields = FIELDS.filter((field) => form[field]);
-  const written = splitOperands(statement);
+  const written = splitOperands(statement.head, statement.rest);
   const miscounted = (amount: string): SourceError =>
     new SourceError(placeOf(statement), `Too ${amount} operands. Write ${usage(form)}`);
-  if (written.length > fields.length && !isSpareZero(form, written.slice(fields.length))) {
-    throw miscounted('many');
-  }
+  const command = { ...blank(form.opcode) };
+  const roundings: Rounding[] = [];
 
-  const command = { opcode: form.opcode, type: 0, motor: 0, value: 0 };
-  fields.forEach((field, index) => {
-    const operand = written[index];
-    if (!operand) return;
+  const encode = (field: (typeof FIELDS)[number], operand: WrittenOperand): void => {
     const place = span(operand.tokens[0] ?? operand.before, operand.tokens.at(-1));
-    command[field] = fit(field, valueOf(operand, form[field] ?? 'number', symbols), place);
-  });
-  if (!hasEnoughOperands(form, command, written.length, fields.length)) throw miscounted('few');
+    const value = valueOf(operand, form[field] ?? 'number', symbols);
+    const whole = roundEvenly(value);
+    command[field] = fit(field, whole, command, place);
+    if (snapToWhole(value) === whole) return;
+    const isTimeLimit = field === 'value' && form.opcode === Op.WAIT && command.type !== TICKS;
+    const caution = cautionFor(operand, isTimeLimit && whole === 0);
+    roundings.push({ place, exact: tidy(value), whole, caution });
+  };
+
+  try {
+    if (written.length > fields.length && !isSpareZero(form, written.slice(fields.length))) {
+      throw miscounted('many');
+    }
+    fields.forEach((field, index) => written[index] && encode(field, written[index]));
+    if (!hasEnoughOperands(form, command, written.length, fields.length)) throw miscounted('few');
+  } catch (error) {
+    const mayBeSlip = error instanceof SourceError;
+    throw (mayBeSlip ? commaSlip(written, fields.length, usage(form)) : undefined) ?? error;
+  }
   if (form.type === 'globalParameter') checkBank(written[0], command.motor, symbols);
+  roundings.forEach(onRounding);
   return command;
 }

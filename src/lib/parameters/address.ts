@@ -80,6 +80,11 @@ export function commandFor(
   );
 }
 
+/** The same for a parameter under any of its names. */
+export function placeKey({ scope, bank, number }: Addressed): string {
+  return [scope, bank, number].join();
+}
+
 export function writesEeprom({ scope, bank, access }: Addressed): boolean {
   return scope === 'global' && bank === Bank.settings && access === 'RWE';
 }

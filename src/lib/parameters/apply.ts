@@ -1,5 +1,6 @@
 import { TmclError } from '../errors';
 import { writeProblem } from '../models/parameter';
+import { GLOBAL_PARAMETERS } from '../models/tmcm-1140-parameters';
 import type { Axis } from '../motion/axis';
 import type { CallOptions } from '../motion/axis-parts';
 import { setMicrostepResolution } from '../motion/microsteps';
@@ -12,7 +13,9 @@ import { AP, GP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
 import { readRaw } from './access';
 import { type Addressed, commandFor, writesEeprom } from './address';
-import { type FileEntry, readSettingsFile } from './settings-file';
+import type { FileEntry } from './backup-file';
+import { readInterleaved } from './interleave';
+import { readSettingsFile } from './settings-file';
 
 export interface ApplyOptions extends CallOptions {
   /** Also write the EEPROM. Without it, settings that live only there are skipped. */
@@ -21,8 +24,12 @@ export interface ApplyOptions extends CallOptions {
   readonly dryRun?: boolean;
 }
 
-/** `eeprom`: it differs, and writing it needs `store`. `absent`: this firmware lacks it. */
-export type SkipReason = 'reading' | 'position' | 'link' | 'hazardous' | 'eeprom' | 'absent';
+/**
+ * `eeprom`: it differs, and writing it needs `store`. `absent`: this firmware lacks it.
+ * `instruction`: a line that sets nothing, such as STAP, which stands in place of a parameter.
+ */
+export type SkipReason =
+  'reading' | 'position' | 'link' | 'hazardous' | 'eeprom' | 'absent' | 'instruction';
 
 export interface ApplyReport {
   readonly changed: { readonly parameter: string; readonly from: number; readonly to: number }[];
@@ -50,10 +57,11 @@ export async function applySettings(
   options: ApplyOptions = {},
 ): Promise<ApplyReport> {
   await readyIfPossible(axis);
-  const entries = readSettingsFile(file, axis.module.model, axis.config.motor);
+  const { entries, instructions } = readSettingsFile(file, axis.module.model, axis.config.motor);
   const report: ApplyReport = { changed: [], skipped: [], differences: [] };
   const work = async (): Promise<void> => {
     const steps = await plan(axis, entries, options, report);
+    for (const parameter of instructions) report.skipped.push({ parameter, reason: 'instruction' });
     const changes = steps.filter(({ present, value }) => present !== value);
     for (const { parameter, present, value } of changes) {
       report.changed.push({ parameter: parameter.name, from: present, to: value });
@@ -62,14 +70,25 @@ export async function applySettings(
     await refuseRunningProgram(axis, options);
     for (const step of changes) await write(axis, step, steps, options);
     if (options.store) await store(axis, steps, options);
-    for (const { parameter, value } of changes) {
-      const actual = inRangeOf(parameter, await readRaw(axis, parameter, options));
-      if (actual !== value)
-        report.differences.push({ parameter: parameter.name, wanted: value, actual });
-    }
+    report.differences.push(...(await readBack(axis, changes, options)));
   };
   await (options.dryRun ? work() : atStandstill(axis, 'applying settings', work));
   return report;
+}
+
+async function readBack(
+  axis: Axis,
+  changes: Step[],
+  options: CallOptions,
+): Promise<ApplyReport['differences']> {
+  const held = await readInterleaved(
+    changes.map(({ parameter }) => parameter),
+    async (parameter) => inRangeOf(parameter, await readRaw(axis, parameter, options)),
+  );
+  return changes.flatMap(({ parameter, value: wanted }) => {
+    const actual = held.get(parameter) ?? NaN;
+    return actual === wanted ? [] : [{ parameter: parameter.name, wanted, actual }];
+  });
 }
 
 /** A program acts on user variables, so writing them can start a motor that stands still. */
@@ -92,14 +111,17 @@ async function plan(
   const coordinatesGoToEeprom =
     hasCoordinates &&
     (await ifPresent(axis.module.read(getGlobal(GP.coordinateStorage), options))) === 1;
+  const held = await readInterleaved(
+    entries.map(({ parameter }) => parameter).filter((parameter) => !neverApplied(parameter)),
+    (parameter) => ifPresent(readRaw(axis, parameter, options)),
+  );
   const steps: Step[] = [];
   for (const { parameter, value: given } of entries) {
     const skip = (reason: SkipReason): void =>
       void report.skipped.push({ parameter: parameter.name, reason });
-    const never = neverApplied(parameter);
-    const raw = never ? undefined : await ifPresent(readRaw(axis, parameter, options));
+    const raw = held.get(parameter);
     if (raw === undefined) {
-      skip(never ?? 'absent');
+      skip(neverApplied(parameter) ?? 'absent');
       continue;
     }
     const [present, value] = [inRangeOf(parameter, raw), inRangeOf(parameter, given)];
@@ -121,7 +143,13 @@ function inRangeOf({ max }: Addressed, value: number): number {
   return max > INT32_MAX && isInt32(value) ? value >>> 0 : value;
 }
 
-function neverApplied(parameter: Addressed): SkipReason | undefined {
+function neverApplied(addressed: Addressed): SkipReason | undefined {
+  // The link's settings have the same numbers on every module, also on one without a table.
+  const isUnlisted = addressed.scope === 'global' && addressed.name === String(addressed.number);
+  const usual = GLOBAL_PARAMETERS.find(
+    ({ number, bank }) => isUnlisted && number === addressed.number && bank === addressed.bank,
+  );
+  const parameter = { ...addressed, ...usual };
   if (parameter.access === 'R') return 'reading';
   if (parameter.state || startsMotion(commandFor('set', parameter, 0))) return 'position';
   if (parameter.group === 'link') return 'link';

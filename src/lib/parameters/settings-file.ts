@@ -1,97 +1,100 @@
-import { hasCode, messageOf, TmclError } from '../errors';
+import { TmclError } from '../errors';
+import { foreignKind } from '../language/file-kind';
 import { parseSettingsExport } from '../language/settings-export';
-import { decodeSource } from '../language/source-text';
-import { UNNAMED_DIVISOR_MODEL } from '../models/catalogue';
+import { readText } from '../language/source-text';
 import type { Model } from '../models/model';
-import { quote, toInteger } from '../numbers';
-import { type Addressed, addressParameter } from './address';
-import { BACKUP_FORMAT, BACKUP_SECTIONS, BACKUP_VERSION } from './backup';
+import { quote } from '../numbers';
+import type { Command } from '../protocol/command';
+import { Op } from '../protocol/instructions';
+import { formatCommand } from '../protocol/mnemonic';
+import { isRecord, unpack } from '../values/structure';
+import { addressParameter, type ParameterKey, placeKey } from './address';
+import { type FileEntry, readBackup } from './backup-file';
 
-export interface FileEntry {
-  readonly parameter: Addressed;
-  readonly value: number;
+export interface SettingsFile {
+  readonly entries: FileEntry[];
+  /** Its lines that set nothing, such as `STAP 4, 0`. */
+  readonly instructions: string[];
 }
 
 const LONGEST_FILE = 1_000_000;
-const HEADER_KEYS = ['format', 'version', 'model', 'firmware'];
+/** Outside any string of the line. */
+const COMMENT = /^[^"/#]*("[^"]*"[^"/#]*){0,100}(\/[/*]|#)/;
+const WANTED = 'A backup in JSON is needed, or the SAP lines of a TMCL-IDE settings export (.tmc).';
 
-/** Reads a backup (as an object, text or bytes) or the vendor IDE's settings export. */
-export function readSettingsFile(input: unknown, model: Model, motor: number): FileEntry[] {
-  if ((typeof input === 'string' || input instanceof Uint8Array) && input.length > LONGEST_FILE) {
-    throw invalid('the file is larger than 1 MB');
-  }
-  const content = input instanceof Uint8Array ? decodeSource(input) : input;
-  let entries: FileEntry[];
-  if (typeof content !== 'string') entries = fromBackup(content, model);
-  else if (content.trimStart().startsWith('{'))
-    entries = fromBackup(parseJson(content.trim()), model);
-  else entries = fromExport(content, model, motor);
-  if (entries.length === 0) throw invalid(`the file has no settings for motor ${motor}`);
-  // As when the file is run from the top, the last value of a parameter counts.
-  return [
-    ...new Map(
-      entries.map((entry) => [`${entry.parameter.scope} ${entry.parameter.name}`, entry]),
-    ).values(),
-  ];
-}
-
-function fromExport(source: string, model: Model, motor: number): FileEntry[] {
-  return parseSettingsExport(source)
-    .filter((setting) => setting.motor === motor)
-    .map(({ parameter, value }) => ({ parameter: addressParameter(model, { parameter }), value }));
-}
-
-function fromBackup(backup: unknown, model: Model): FileEntry[] {
-  if (!isRecord(backup))
-    throw invalid(`a backup or a settings export is needed, not ${quote(backup)}`);
-  if (backup.format !== BACKUP_FORMAT)
-    throw invalid(`the file's format is ${quote(backup.format)}, not "${BACKUP_FORMAT}"`);
-  if (backup.version !== BACKUP_VERSION) {
-    throw invalid(
-      `the file's version is ${quote(backup.version)}, and this release reads version ${BACKUP_VERSION}`,
-    );
-  }
-  const comparable = ![backup.model, model.name].includes(UNNAMED_DIVISOR_MODEL.name);
-  if (comparable && backup.model !== model.name) {
-    throw invalid(
-      `the file is from ${quote(backup.model)}, and the same numbers can mean other things on this ${model.name}`,
-    );
-  }
-  const stray = Object.keys(backup).find(
-    (key) => !HEADER_KEYS.includes(key) && !Object.hasOwn(BACKUP_SECTIONS, key),
-  );
-  if (stray !== undefined) throw invalid(`the file has an unknown section ${quote(stray)}`);
-  return Object.entries(BACKUP_SECTIONS).flatMap(([section, scope]) => {
-    const values = backup[section] ?? {};
-    if (!isRecord(values)) throw invalid(`the file's section ${section} is ${quote(values)}`);
-    return Object.entries(values).map(([key, value]) => {
-      try {
-        const parameter = addressParameter(model, { parameter: key, scope });
-        if (parameter.scope !== scope) {
-          throw new TmclError('TMCL_INVALID_INPUT', `${parameter.name} does not belong here.`);
-        }
-        return { parameter, value: toInteger(value, `value of ${quote(key)}`) };
-      } catch (error) {
-        if (!hasCode(error, 'TMCL_INVALID_INPUT', 'TMCL_OUT_OF_RANGE')) throw error;
-        const text = `Nothing was applied. In the file's section ${section}: ${error.message}`;
-        throw new TmclError(error.code, text);
-      }
-    });
-  });
-}
-
-function parseJson(text: string): unknown {
+/** Reads a backup (as an object, text or bytes) or settings in the form of source. */
+export function readSettingsFile(input: unknown, model: Model, motor: number): SettingsFile {
   try {
-    return JSON.parse(text);
+    const file = read(input, model, motor);
+    if (file.entries.length > 0) return file;
+    throw invalid(`The file has no settings. ${WANTED}`);
   } catch (error) {
-    throw invalid(`the file is not valid JSON: ${messageOf(error)}`);
+    // Diagnostics keep the form that editors turn into links.
+    if (!(error instanceof TmclError) || error.cause) throw error;
+    throw new TmclError(error.code, `Nothing was applied. ${error.message}`);
   }
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+function read(input: unknown, model: Model, motor: number): SettingsFile {
+  const content = contentOf(input);
+  if (typeof content === 'string') return fromSource(content, model, motor);
+  if (isRecord(content)) return { entries: readBackup(content, model), instructions: [] };
+  throw wrongKind(quote(content));
 }
 
-function invalid(problem: string): TmclError {
-  return new TmclError('TMCL_INVALID_INPUT', `Nothing was applied: ${problem}.`);
+function contentOf(input: unknown): unknown {
+  if (typeof input !== 'string' && !(input instanceof Uint8Array)) return input;
+  if (input.length > LONGEST_FILE) throw invalid('The file is larger than 1 MB.');
+  const file = typeof input === 'string' ? { text: input } : readText(input);
+  if ('kind' in file) throw wrongKind(file.kind);
+  if (foreignKind(file.text) !== 'JSON') return file.text;
+  // DOS ends a file with Ctrl-Z.
+  // eslint-disable-next-line no-control-regex
+  const json = file.text.replace(/\x1a\s*$/, '');
+  const comment = json.split(/\r\n|[\n\r]/).findIndex((line) => COMMENT.test(line));
+  if (comment < 0) return unpack(json, 'file');
+  throw invalid(
+    `This is JSON with a comment in line ${comment + 1}. A backup is plain JSON, so remove the comment.`,
+  );
+}
+
+function fromSource(text: string, model: Model, motor: number): SettingsFile {
+  const source = parseSettingsExport(text);
+  if (source.kind === 'program') {
+    throw invalid(
+      `This is a program, with ${source.instruction} in line ${source.line}, which the program node can download. ${WANTED}`,
+    );
+  }
+  if (source.kind === 'faulty') {
+    const kind = foreignKind(text);
+    throw kind === undefined ? source.error : wrongKind(kind);
+  }
+  const ofMotors = source.settings.filter(({ opcode }) => opcode !== Op.SGP);
+  if (ofMotors.length > 0 && !ofMotors.some((setting) => setting.motor === motor)) {
+    throw invalid(`The file has no settings for motor ${motor}.`);
+  }
+  const entries = source.settings
+    .filter((setting) => setting.opcode === Op.SGP || setting.motor === motor)
+    .map((setting) => ({
+      parameter: addressParameter(model, keyOf(setting)),
+      value: setting.value,
+    }));
+  return {
+    // As when the file is run from the top, the last value of a parameter counts.
+    entries: [...new Map(entries.map((entry) => [placeKey(entry.parameter), entry])).values()],
+    instructions: [...new Set(source.others.map(formatCommand))],
+  };
+}
+
+function keyOf({ opcode, type: parameter, motor: bank }: Command): ParameterKey {
+  if (opcode === Op.SGP) return { parameter, scope: 'global', bank };
+  return { parameter, scope: opcode === Op.SCO ? 'coordinate' : 'axis' };
+}
+
+function wrongKind(kind: string): TmclError {
+  return invalid(`This is ${kind}. ${WANTED}`);
+}
+
+function invalid(message: string): TmclError {
+  return new TmclError('TMCL_INVALID_INPUT', message);
 }

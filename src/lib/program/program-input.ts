@@ -13,6 +13,8 @@ export interface ProgramInput {
   readonly content: unknown;
   /** The only folder that `#include` may read from. */
   readonly includeFolder?: string;
+  /** Hears of what assembles but may not be meant, such as a rounded operand. */
+  readonly onWarning?: (text: string) => void;
 }
 
 /** The last one that is known to lack what the tables mark as newer. Other models count differently. */
@@ -22,7 +24,7 @@ const PROBLEMS_LISTED = 20;
 /** The instructions of a program, checked against the axis's module. */
 export async function toProgram(
   axis: Axis,
-  { content, includeFolder }: ProgramInput,
+  { content, includeFolder, onWarning }: ProgramInput,
 ): Promise<Command[]> {
   if (isBlank(content) || !(typeof content === 'string' || content instanceof Uint8Array)) {
     throw new TmclError(
@@ -36,7 +38,7 @@ export async function toProgram(
   if (typeof content === 'string' || !isProgramBinary(content)) {
     const source = typeof content === 'string' ? content : decodeSource(content);
     const include = includeFolder === undefined ? undefined : folderIncludes(includeFolder);
-    return assembleOrThrow(source, { model, oldFirmware, include, strict: true });
+    return assembleOrThrow(source, { model, oldFirmware, include, strict: true }, onWarning);
   }
   const program = decodeProgram(content);
   const problems = programProblems(program, model, oldFirmware);

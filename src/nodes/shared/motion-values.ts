@@ -1,4 +1,4 @@
-import { isLeftOut, quote, toNumber } from '../../lib/numbers';
+import { isLeftOut, quote, snapToWhole, toNumber } from '../../lib/numbers';
 import { fieldsOf, isRecord, unpack } from '../../lib/values/structure';
 import type { Values } from './inbox';
 
@@ -17,6 +17,11 @@ export function withOwnValues(values: Values, main: string): Values {
   return { ...values, [main]: undefined, ...Object.fromEntries(brought) };
 }
 
-export function optionalNumber(value: unknown, name: string, unit: string): number | undefined {
-  return isLeftOut(value) ? undefined : toNumber(value, name, { unit });
+/** A velocity or an acceleration, which in internal units has to be whole. */
+export function toRate(value: unknown, name: string, unit: string): number {
+  return snapToWhole(toNumber(value, name, { unit }));
+}
+
+export function optionalRate(value: unknown, name: string, unit: string): number | undefined {
+  return isLeftOut(value) ? undefined : toRate(value, name, unit);
 }

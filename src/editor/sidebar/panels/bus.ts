@@ -1,7 +1,7 @@
 import type { Answer, BusReport, LoggedExchange } from '../../../lib/commissioning/bus-log';
-import type { CommandResult } from '../../../lib/motion/send-command';
 import { isRejection } from '../../../lib/protocol/status';
 import { ignore } from '../../../lib/async/single-flight';
+import type { CommandReply } from '../../../routes/replies';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import {
@@ -77,9 +77,10 @@ function commandLine(session: Session): HTMLElement {
   });
   const send = feedback.handle(async () => {
     const command = input.value;
-    const reply = await session.move<CommandResult>('command', { command });
+    const reply = await session.move<CommandReply>('command', { command });
     input.select();
-    return [text('sidebar.bus.answer', { value: reply.text ?? reply.value }), 'good'];
+    const answer = text('sidebar.bus.answer', { value: reply.text ?? reply.value });
+    return reply.warnings ? [[answer, ...reply.warnings].join(' · '), 'warning'] : [answer, 'good'];
   });
   return forWriters(
     session,

@@ -77,7 +77,9 @@ function describe({ changed, skipped }: ApplyReport): HTMLElement[] {
   const changes = changed.map(({ parameter, from, to }) => row('td', [parameter, from, to]));
   const reasons = [...new Set(skipped.map(({ reason }) => reason))].map((reason) => {
     const names = skipped.filter((it) => it.reason === reason).map(({ parameter }) => parameter);
-    return hint(`${text(`sidebar.file.skipped.${reason}`)} ${names.join(', ')}`);
+    // An instruction has commas of its own.
+    const list = names.join(reason === 'instruction' ? '; ' : ', ');
+    return hint(`${text(`sidebar.file.skipped.${reason}`)} ${list}`);
   });
   const table = element('table', {}, row('th', head), ...changes);
   return [changed.length > 0 ? table : element('p', {}, text('sidebar.file.same')), ...reasons];
