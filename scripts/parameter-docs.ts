@@ -76,10 +76,8 @@ function kindOf({ bank, group }: Parameter): string {
   return bank === Bank.interrupts ? `Global, bank ${bank}: interrupts` : `Global, bank ${bank}`;
 }
 
-const parametersOf = (model: Model): Parameter[] => [
-  ...model.axisParameters,
-  ...model.globalParameters,
-];
+const parametersOf = (model: Model): Parameter[] =>
+  [...model.axisParameters, ...model.globalParameters].filter(({ absent }) => !absent);
 
 function mainSection(): string[] {
   const parameters = parametersOf(TMCM_1140);

@@ -65,6 +65,21 @@ describe('the ports of a module', () => {
     assert.deepEqual(sent, []);
   });
 
+  it('switch all pull-ups of a TMCM-6110 with the value 3', async () => {
+    const { axis, run, writes, state } = await readyWorkshop({}, { model: 'TMCM-6110' });
+    for (const on of [false, true]) {
+      assert.equal((await run(writePort(axis, 'pullups', on))).value, Number(on));
+      assert.equal(state().pullUps, on);
+    }
+    assert.deepEqual(writes(), ['SIO 0, 0, 0', 'SIO 0, 0, 3']);
+  });
+
+  it('give the supply of a TMCM-3110, and do not guess at its temperature', async () => {
+    const { axis, run, fails, sent } = await readyWorkshop({}, { model: 'TMCM-3110' });
+    assert.deepEqual([(await run(readPort(axis, 'supply'))).value, sent.at(-1)], [24, 'GIO 8, 1']);
+    await fails(readPort(axis, 'temperature'), 'TMCL_UNSUPPORTED');
+  });
+
   it('are those of the model and its firmware', async () => {
     const large = await readyWorkshop({}, { model: 'TMCM-6110' });
     await large.run(writePort(large.axis, 'OUT7', true));

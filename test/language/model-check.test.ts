@@ -59,6 +59,26 @@ describe('model check', () => {
     assert.match(problems('SAP 6, 0, 256', model).join(), /runCurrent takes/);
   });
 
+  it('takes a multi-axis move on the models that have one, with the motors that they have', () => {
+    const [three, six] = [findModel(3110), findModel(6110)];
+    for (const text of ['MVP COORD, $47, 1', 'MVP COORD, $85, 20', 'MVPA COORD, $43']) {
+      assert.deepEqual([problems(text, three), problems(text, six)], [[], []]);
+      assert.match(problems(text).join(), /no motor/);
+    }
+    assert.equal(assembleOrThrow('MVP COORD, $7F, 1', { model: six, strict: true })[0].motor, 127);
+    assert.match(problems('MVP COORD, $49, 1', three).join(), /no motor 3/);
+    assert.match(problems('MVP COORD, $47, 21', three).join(), /Coordinates run/);
+    for (const text of ['MVP ABS, $47, 1', 'MVP COORD, $40, 1', 'MVP COORD, $C7, 1', 'MST $47']) {
+      assert.match(problems(text, six).join(), /no motor/);
+    }
+  });
+
+  it('tells of a parameter that a sibling lacks, or has elsewhere', () => {
+    assert.match(problems('SAP vsense, 0, 1', findModel(1260)).join(), /has no vsense/);
+    assert.match(problems('SGP 87, 0, 5', findModel(6214)).join(), /at 86, not 87/);
+    assert.deepEqual(problems('SGP 86, 0, 5', findModel(6214)), []);
+  });
+
   it('assumes nothing of an unknown module', () => {
     for (const text of ['ROR 5, 51200', 'SAP 127, 2, 1', 'GGP 1, 1', '29 0, 0, 0', 'EI 4']) {
       assert.deepEqual(problems(text, unknownModel('TMCM-9999')), []);

@@ -53,10 +53,11 @@ describe('model catalogue', () => {
 
   it('gives each name one number, and each number one name in a table', () => {
     const places = new Map();
-    for (const { axisParameters, globalParameters } of MODELS) {
+    for (const { number: model, axisParameters, globalParameters } of MODELS) {
       const rows = [...axisParameters, ...globalParameters];
       assert.equal(new Set(rows.map(({ bank, number }) => `${bank} ${number}`)).size, rows.length);
       for (const { name, bank, number } of rows) {
+        if (model === 6214 && name === 'serialSecondaryAddress') continue;
         assert.deepEqual(places.get(name) ?? [bank, number], [bank, number], name);
         places.set(name, [bank, number]);
       }
@@ -65,9 +66,13 @@ describe('model catalogue', () => {
 
   for (const number of [1240, 1260, 1270, 1276, 3212, 6212, 6214]) {
     it(`counts in pps on the TMCM-${number}, with nothing to store`, () => {
-      for (const absent of [130, 135, 138, 149, 153, 154, 178, 183, 200, 204, 210, 217]) {
+      for (const absent of [130, 135, 138, 149, 153, 154, 183, 200, 204, 210]) {
         assert.equal(row(number, absent), undefined);
       }
+      for (const other of ['shortDetectionTime', 'externalEncoderPrescaler']) {
+        assert.equal(row(number, other), undefined);
+      }
+      assert.ok([15, 16, 18].every((sixPoint) => row(number, sixPoint)));
       assert.deepEqual([row(number, 2).min, row(number, 4).max], [-7_999_774, 7_999_774]);
       assert.deepEqual([row(number, 5).max, row(number, 17).max], [7_629_278, 7_629_278]);
       assert.equal(row(number, 'unitMode').number, 255);
@@ -80,6 +85,22 @@ describe('model catalogue', () => {
     assert.deepEqual(lacking('leftSwitchDisable'), [1270, 1276]);
     assert.deepEqual(lacking('rightSwitchDisable'), [1270, 1276]);
     assert.deepEqual(lacking('encoderPosition'), [1141, 6110]);
+  });
+
+  it("follows the vendor's lists where the models differ", () => {
+    const absent = (key) => numbersOf(({ number }) => row(number, key).absent);
+    assert.deepEqual(absent(177), [1240, 1260, 6212]);
+    assert.deepEqual(absent(179), [1240, 1260, 1276, 6212]);
+    for (const key of [178, 215, 216, 217, 218]) {
+      assert.deepEqual(
+        numbersOf(({ number, speeds }) => speeds === 'pps' && row(number, key)),
+        [1240, 1260],
+      );
+    }
+    const secondary = (model) =>
+      findParameter(findModel(model).globalParameters, 'serialSecondaryAddress').number;
+    assert.deepEqual([secondary(6214), secondary(6212)], [86, 87]);
+    assert.equal(row(1140, 135).min, -2047);
   });
 });
 

@@ -85,7 +85,7 @@ export async function readPort(
       known(model, model.supplyAndTemperature, 'supply voltage input');
       return result((await read(AnalogPort.supply, PortBank.analog)) / 10, 'V');
     case 'temperature':
-      known(model, model.supplyAndTemperature, 'temperature input');
+      known(model, model.supplyAndTemperature === 'both', 'temperature input');
       return result(await read(AnalogPort.temperature, PortBank.analog), '°C');
     case 'pullups':
       throw new TmclError(
@@ -114,8 +114,8 @@ export async function writePort(
       : Number(toBoolean(input, `value for ${port.name}`));
   await readyIfPossible(axis);
   const { model } = axis.module;
-  const write = (number: number, bank: number): Promise<unknown> =>
-    axis.module.request(command(Op.SIO, number, bank, value), options);
+  const write = (number: number, bank: number, raw = value): Promise<unknown> =>
+    axis.module.request(command(Op.SIO, number, bank, raw), options);
   if (port.kind === 'OUT') {
     await write(outputPort(model, port.index), PortBank.outputs);
     return { port: port.name, value: value === 1 };
@@ -128,7 +128,8 @@ export async function writePort(
       `The outputs of a ${model.name} take a bit mask from 0 to ${most}, not ${value}.`,
     );
   }
-  await (port.kind === 'outputs' ? write(ALL_PORTS, PortBank.outputs) : write(0, PortBank.inputs));
+  if (port.kind === 'outputs') await write(ALL_PORTS, PortBank.outputs);
+  else await write(0, PortBank.inputs, value * (model.allPullUps ?? 1));
   return { port: port.name, value };
 }
 

@@ -1,5 +1,5 @@
 import { TMCM_1140 } from '../models/catalogue';
-import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
+import { LAST_STORABLE_VARIABLE, type Model, motorsNamedBy } from '../models/model';
 import { findParameter, type Parameter, writeProblem } from '../models/parameter';
 import { type Command, INT32_MAX } from '../protocol/command';
 import {
@@ -67,8 +67,10 @@ const checkVariable: Check = ({ instruction, opcode, type, value }) => {
   return `User variables run from 0 to ${LAST_VARIABLE}, not ${value}`;
 };
 
-const checkMotor: Check = ({ instruction, model, opcode, type, motor }) => {
-  if (instruction.motor !== 'motor' || motor < (model.motors ?? Infinity)) return undefined;
+const checkMotor: Check = (subject) => {
+  const { instruction, model, opcode, type } = subject;
+  const motor = motorsNamedBy(model, subject).find((one) => one >= (model.motors ?? Infinity));
+  if (instruction.motor !== 'motor' || motor === undefined) return undefined;
   if (is(opcode, Op.SCO, Op.GCO) && motor === COORDINATE_EEPROM) return undefined;
   if (opcode === Op.WAIT && type === WAIT_TICKS) return undefined;
   return `The ${model.name} has no motor ${motor}; motors count from 0`;
@@ -122,6 +124,7 @@ const checkPort: Check = ({ instruction, model, opcode, type: port, motor: bank 
 function accessProblem(parameter: Parameter, subject: Subject): string | undefined {
   const { opcode, value, oldFirmware, model } = subject;
   const { name, access, max } = parameter;
+  if (parameter.absent) return `The ${model.name} has no ${name}`;
   if (oldFirmware && parameter.newerFirmware) return tooNew(model, name);
   if (is(opcode, Op.GAP, Op.GGP)) return undefined;
   if (is(opcode, Op.SAP, Op.SGP)) {
@@ -150,8 +153,12 @@ const checkGlobalParameter: Check = (subject) => {
     return `Only user variables 0 to ${LAST_STORABLE_VARIABLE} are kept in EEPROM, not ${type}`;
   }
   const parameter = globalParameter(model, type, bank);
-  if (!parameter) return lacks(model, `global parameter ${type} in bank ${bank}`);
-  return accessProblem(parameter, subject);
+  if (parameter) return accessProblem(parameter, subject);
+  // In a program a name stands for the TMCM-1140's number.
+  const usual = globalParameter(TMCM_1140, type, bank);
+  const moved = usual && findParameter(model.globalParameters, usual.name);
+  if (moved) return `The ${model.name} has ${moved.name} at ${moved.number}, not ${type}`;
+  return lacks(model, `global parameter ${type} in bank ${bank}`);
 };
 
 const CHECKS = [

@@ -1,15 +1,17 @@
-import { AP } from '../protocol/parameter-numbers';
+import { AP, GP } from '../protocol/parameter-numbers';
 import type { Model } from './model';
 import {
   CAN_SETTINGS,
   EXTERNAL_ENCODER_AXIS,
   NO_ENCODER_AXIS,
+  PLAIN_DRIVER_AXIS,
   PPS_AP,
   PPS_AXIS,
   PPS_GLOBALS,
   SECOND_ENCODER,
   SERIAL_SETTINGS,
-  withMax,
+  TWO_ENCODER_PPS_AXIS,
+  withChange,
   without,
 } from './parameter-variants';
 import { AXIS_PARAMETERS, GLOBAL_PARAMETERS } from './tmcm-1140-parameters';
@@ -25,7 +27,7 @@ export const TMCM_1140: Model = {
   encoderCountsPerRev: 1024,
   inputPorts: [0, 1, 2, 3],
   outputs: 2,
-  supplyAndTemperature: true,
+  supplyAndTemperature: 'both',
   programSize: 2048,
   interrupts: [0, 1, 2, 3, 15, 21, 27, 28, 39, 40, 41, 42, 255],
 };
@@ -84,26 +86,40 @@ export const MODELS: readonly Model[] = [
   model(1161, 1, DIVISOR_FAMILY, {
     ...ports(4, 2),
     encoderCountsPerRev: 1024,
+    prescalerInDoubt: true,
     axisParameters: without(AXIS_PARAMETERS, ...SECOND_ENCODER),
     globalParameters: NO_CAN,
   }),
   model(3110, 3, DIVISOR_FAMILY, {
     ...ports(8, 8),
     fullScale: { nominalAmps: 2.77, atMostAmps: 2.77 },
+    multiAxisMoves: true,
+    supplyAndTemperature: 'supplyOnly',
     axisParameters: EXTERNAL_ENCODER_AXIS,
   }),
-  model(6110, 6, DIVISOR_FAMILY, { ...ports(8, 8), axisParameters: NO_ENCODER_AXIS }),
-  model(1240, 1, PPS_FAMILY, ports(2, 2)),
+  model(6110, 6, DIVISOR_FAMILY, {
+    ...ports(8, 8),
+    allPullUps: 3,
+    multiAxisMoves: true,
+    axisParameters: NO_ENCODER_AXIS,
+  }),
+  model(1240, 1, PPS_FAMILY, { ...ports(2, 2), axisParameters: TWO_ENCODER_PPS_AXIS }),
   model(1260, 1, PPS_FAMILY, {
     ...ports(2, 2),
     fullScale: { nominalAmps: 6, atMostAmps: 6 },
-    axisParameters: withMax(PPS_AXIS, AP.powerDownDelay, 417),
+    axisParameters: withChange(TWO_ENCODER_PPS_AXIS, { max: 417 }, AP.powerDownDelay),
   }),
   model(1270, 1, CAN_ONLY_FAMILY, ports(3, 0)),
-  model(1276, 1, CAN_ONLY_FAMILY, ports(3, 0)),
+  model(1276, 1, CAN_ONLY_FAMILY, {
+    ...ports(3, 0),
+    axisParameters: withChange(CAN_ONLY_FAMILY.axisParameters, { absent: true }, AP.vsense),
+  }),
   model(3212, 3, PPS_FAMILY),
-  model(6212, 6, PPS_FAMILY, ports(4, 4)),
-  model(6214, 6, PPS_FAMILY, ports(8, 8)),
+  model(6212, 6, PPS_FAMILY, { ...ports(4, 4), axisParameters: PLAIN_DRIVER_AXIS }),
+  model(6214, 6, PPS_FAMILY, {
+    ...ports(8, 8),
+    globalParameters: withChange(PPS_GLOBALS, { number: 86 }, GP.serialSecondaryAddress),
+  }),
 ];
 
 /** By name in any letter case, or by the number that the version command reports. */

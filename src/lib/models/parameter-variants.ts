@@ -4,10 +4,15 @@ import { AXIS_PARAMETERS, GLOBAL_PARAMETERS } from './tmcm-1140-parameters';
 
 /** Axis parameter numbers that only the modules that count in pps have. */
 export const PPS_AP = {
+  lowSpeedAcceleration: 15,
+  lowSpeedThreshold: 16,
+  lowSpeedDeceleration: 18,
   rightSwitchPolarity: 24,
   leftSwitchPolarity: 25,
   softStopEnable: 26,
   relativeToActual: 127,
+  currentScaler: 178,
+  externalEncoderResolution: 217,
   reverseDirection: 251,
 } as const;
 
@@ -38,12 +43,16 @@ export function without(table: readonly Parameter[], ...numbers: number[]): read
   return table.filter(({ number }) => !numbers.includes(number));
 }
 
-export function withMax(
+export function withChange(
   table: readonly Parameter[],
-  number: number,
-  max: number,
+  change: Partial<Parameter>,
+  ...numbers: number[]
 ): readonly Parameter[] {
-  return table.map((row) => (row.number === number ? { ...row, max } : row));
+  return table.map((row) => (numbers.includes(row.number) ? { ...row, ...change } : row));
+}
+
+function byNumber(...rows: Parameter[]): readonly Parameter[] {
+  return rows.sort((a, b) => a.number - b.number);
 }
 
 /** For a module whose only encoder is an external one, at the built-in one's numbers. */
@@ -86,10 +95,13 @@ function inPps(row: Parameter): Parameter {
   return { ...volatile, min: row.min < 0 ? -MAX_PPS : 0, max: MAX_PPS };
 }
 
-export const PPS_AXIS: readonly Parameter[] = [
+export const PPS_AXIS = byNumber(
   ...without(EXTERNAL_ENCODER_AXIS, ...NOT_IN_PPS_FAMILY).map(inPps),
   ...parameterTable({ ...AP, ...PPS_AP }, undefined, [
     ['maxDeceleration', 'motion', 'RW', 0, MAX_PPS_PER_SECOND, { quantity: 'acceleration' }],
+    ['lowSpeedAcceleration', 'motion', 'RW', 0, MAX_PPS_PER_SECOND, { quantity: 'acceleration' }],
+    ['lowSpeedThreshold', 'motion', 'RW', 0, MAX_PPS, { quantity: 'velocity' }],
+    ['lowSpeedDeceleration', 'motion', 'RW', 0, MAX_PPS_PER_SECOND, { quantity: 'acceleration' }],
     ['rightSwitchPolarity', 'switches', 'RW', 0, 1],
     ['leftSwitchPolarity', 'switches', 'RW', 0, 1],
     ['softStopEnable', 'switches', 'RW', 0, 1],
@@ -97,6 +109,30 @@ export const PPS_AXIS: readonly Parameter[] = [
     ['reverseDirection', 'motion', 'RW', 0, 1],
     ['unitMode', 'motion', 'RW', 0, 1],
   ]),
-].sort((a, b) => a.number - b.number);
+);
+
+/** For a module whose list has neither the short protection's switch nor the current range. */
+export const PLAIN_DRIVER_AXIS = withChange(
+  PPS_AXIS,
+  { absent: true },
+  AP.shortProtectionDisable,
+  AP.vsense,
+);
+
+const SECOND_ENCODER_IN_PPS: readonly number[] = [
+  AP.absoluteEncoderValue,
+  AP.externalEncoderPosition,
+  AP.maxExternalEncoderDeviation,
+];
+
+/** Of the TMCM-1240 and 1260. */
+export const TWO_ENCODER_PPS_AXIS = byNumber(
+  ...PLAIN_DRIVER_AXIS,
+  ...AXIS_PARAMETERS.filter(({ number }) => SECOND_ENCODER_IN_PPS.includes(number)),
+  ...parameterTable(PPS_AP, undefined, [
+    ['currentScaler', 'current', 'RW', 0, 255],
+    ['externalEncoderResolution', 'encoder', 'RW', 0, 65535],
+  ]),
+);
 
 export const PPS_GLOBALS = without(GLOBAL_PARAMETERS, GP.endSwitchPolarity, GP.reverseShaft);

@@ -31,6 +31,8 @@ interface ParameterDetails {
   readonly hazard?: 'link' | 'erase' | 'current';
   /** Not in the manual of firmware V1.19. */
   readonly newerFirmware?: true;
+  /** The vendor lists none for this model. The name stays known, so that a backup with it opens. */
+  readonly absent?: true;
 }
 
 export interface Parameter extends ParameterDetails {

@@ -23,7 +23,7 @@ export const AXIS_PARAMETERS = parameterTable(AP, undefined, [
   ['rightSwitchDisable', 'switches', 'RWE', 0, 1],
   ['leftSwitchDisable', 'switches', 'RWE', 0, 1],
   ['minVelocity', 'motion', 'RWE', 0, 2047, { quantity: 'velocity' }],
-  ['actualAcceleration', 'motion', 'R', 0, 2047, { quantity: 'acceleration' }],
+  ['actualAcceleration', 'motion', 'R', -2047, 2047, { quantity: 'acceleration' }],
   ['rampMode', 'motion', 'RWE', 0, 2, { state: true }],
   ['microstepResolution', 'motion', 'RWE', 0, 8],
   [

@@ -25,7 +25,7 @@ export async function changeMicrostepResolution(
   const before = settings.current(AP.microstepResolution);
   await change();
   const counts = module.model.encoderCountsPerRev;
-  if (counts === undefined) return;
+  if (counts === undefined || module.model.prescalerInDoubt) return;
   const present = await settings.readIfPresent(AP.encoderPrescaler);
   if (present === undefined) return;
   const after = await settings.read(AP.microstepResolution);

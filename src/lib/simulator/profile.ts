@@ -2,6 +2,7 @@ import { TmclError } from '../errors';
 import { findModel } from '../models/catalogue';
 import type { Model } from '../models/model';
 import type { Parameter } from '../models/parameter';
+import { PPS_AP } from '../models/parameter-variants';
 import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
 import { quote } from '../numbers';
@@ -86,6 +87,9 @@ const PPS_DEFAULTS: Defaults = {
   [AP.referenceSearchVelocity]: 25600,
   [AP.referenceSwitchVelocity]: 3200,
   [AP.unitMode]: 1,
+  [PPS_AP.lowSpeedAcceleration]: 51200,
+  [PPS_AP.lowSpeedDeceleration]: 51200,
+  [PPS_AP.externalEncoderResolution]: 1600,
 };
 
 /** Each module comes set up for the switches that its stage has. */
@@ -116,7 +120,7 @@ export function createProfile(options: ProfileOptions): Profile {
   const generation = GENERATIONS[firmware];
   const quirks = new Set([...generation.quirks, ...chooseQuirks(options.quirks ?? [])]);
   const exists = (row: Parameter): boolean =>
-    generation.has(row) && !(row.name === 'tickTimer' && quirks.has('noTickTimer'));
+    !row.absent && generation.has(row) && !(row.name === 'tickTimer' && quirks.has('noTickTimer'));
   const globals = model.globalParameters.filter(exists);
   return {
     model,

@@ -122,6 +122,14 @@ describe('simulated encoders', () => {
     assert.equal(await get(1), 0);
   });
 
+  it('count by a resolution on a TMCM-1260', async () => {
+    const { set, get, module } = await rig({ model: 'TMCM-1260' });
+    module.control({ turn: 1 });
+    await set({ 217: 3200 });
+    module.control({ turn: 1 });
+    assert.equal(await get(216), 1.5 * TURN);
+  });
+
   it('stop the motor when it loses steps', async () => {
     const { get, wait, module } = await turning({ 212: 1000 });
     await wait(3_600_000);

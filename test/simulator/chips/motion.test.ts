@@ -20,7 +20,7 @@ describe('simulated motion', () => {
     // 51208.5 pps at 46566.13 pps/s: 1.0997 s for each ramp, 5.0053 s in all.
     await wait(1000);
     assertNear(await get(1), -46566.13 / 2, 1);
-    assert.equal(await get(135), 100);
+    assert.equal(await get(135), -100);
     await wait(1500);
     assert.deepEqual([await get(3), await get(135)], [-1678, 0]);
     await wait(2505);
@@ -145,6 +145,16 @@ describe('simulated motion', () => {
     await wait(1000);
     assert.deepEqual([await send(GAP, 1, 5), await send(GAP, 1, 0)], [1000, 0]);
     assert.deepEqual([await status(MST, 0, 6), await status(GAP, 209)], [4, 3]);
+  });
+
+  it('gives the actual acceleration with its sign', async () => {
+    const { send, get, wait } = await rig();
+    await send(MVP, 0, 0, -1_000_000);
+    const seen = [await get(135)];
+    await wait(1000);
+    seen.push(await get(135));
+    await send(MST);
+    assert.deepEqual([...seen, await get(135)], [-500, 0, 500]);
   });
 
   it('counts in pps as a TMCM-1260, with a deceleration of its own', async () => {

@@ -87,8 +87,11 @@ export class Encoder {
 
   private stepsPerCount(): number {
     const { axis, kind } = this;
-    if (!axis.parameter(kind.prescaler)) return this.trueStepsPerCount();
-    return (axis.get(kind.prescaler) & ~kind.flags) / 512;
+    const name = axis.parameter(kind.prescaler)?.name;
+    const value = axis.get(kind.prescaler);
+    if (name === undefined) return this.trueStepsPerCount();
+    if (name !== 'externalEncoderResolution') return (value & ~kind.flags) / 512;
+    return value === 0 ? 0 : this.trueStepsPerCount() * (kind.countsPerTurn / value);
   }
 
   private trueStepsPerCount(): number {

@@ -8,15 +8,13 @@ import type { Hardware } from '../hardware';
 import type { Profile } from '../profile';
 import { type Phase, secondsToCover, towardsPosition, towardsVelocity } from './ramp';
 import { type Registers, signExtend } from './registers';
-import { type Leg, referenceSearch, type Search } from '../firmware/search';
+import { SearchProgress } from '../firmware/search-progress';
 import { FINE_STEPS_PER_TURN, type Stage, type SwitchName } from '../mechanics/stage';
 
 export type MotorEvent = 'arrival' | 'stall' | 'deviation';
 
 /** How often firmware looks for a stall or a deviation. */
 const CHECK_MS = 10;
-/** What RFS STATUS gives, and for how long, after a search was stopped. */
-const ABORTED = { status: 15, forMs: 100 };
 const CHIP_POSITION_BITS = 24;
 const ROUNDING_STEPS = 1e-6;
 
@@ -26,23 +24,23 @@ const ROUNDING_STEPS = 1e-6;
  */
 export class Motor {
   readonly events = new Signal<MotorEvent>();
+  readonly search: SearchProgress = new SearchProgress(this);
   readonly profile: Profile;
   readonly driver: Driver;
   readonly encoder: Encoder;
   readonly externalEncoder: Encoder;
   /** In microsteps a second. */
   velocity = 0;
-  isAccelerating = false;
+  /** 1 while the velocity rises, -1 while it falls, else 0. */
+  accelerationSign = 0;
   /** A move has begun and has neither arrived nor been replaced. */
   isHeading = false;
   /** How far the motor is on its way to the next step. */
   private fraction = 0;
+  /** The share of its speed and rates that the present move uses. */
+  private pace = 1;
   private movedAtMs = -Infinity;
-  private abortedAtMs = -Infinity;
-  /** What RFS STATUS still gives for a search that a stall has ended. */
-  private staleStatus = 0;
   private deviated = false;
-  private search: { readonly legs: Search; leg: Leg; status: number } | undefined;
 
   constructor(
     readonly axis: Registers,
@@ -96,10 +94,6 @@ export class Motor {
     return this.axis.get(AP.rampMode) !== RampMode.velocity;
   }
 
-  get isSearching(): boolean {
-    return this.search !== undefined;
-  }
-
   get restingMs(): number {
     return this.nowMs - this.movedAtMs;
   }
@@ -109,8 +103,7 @@ export class Motor {
   }
 
   get searchStatus(): number {
-    const justAborted = this.nowMs - this.abortedAtMs < ABORTED.forMs;
-    return this.search?.status ?? (justAborted ? ABORTED.status : this.staleStatus);
+    return this.search.status(this.nowMs);
   }
 
   isActive(name: SwitchName): boolean {
@@ -121,7 +114,7 @@ export class Motor {
   }
 
   rotate(internalVelocity: number): void {
-    this.search = undefined;
+    this.search.drop();
     this.command(RampMode.velocity, internalVelocity);
   }
 
@@ -130,24 +123,20 @@ export class Motor {
     this.command(RampMode.velocity, 0);
   }
 
-  moveTo(target: number): void {
-    this.search = undefined;
+  moveTo(target: number, pace = 1): void {
+    this.search.drop();
     this.target = target;
     this.command(RampMode.position, 0);
+    this.pace = pace;
   }
 
   startSearch(): void {
     this.rotate(0);
-    this.staleStatus = 0;
-    const legs = referenceSearch(this);
-    const first = legs.next();
-    if (!first.done) this.search = { legs, leg: first.value, status: 1 };
+    this.search.start();
   }
 
   abortSearch(): void {
-    if (this.search) this.abortedAtMs = this.nowMs;
-    this.staleStatus = 0;
-    this.search = undefined;
+    this.search.abort(this.nowMs);
   }
 
   /** Moves the shaft and leaves the step counter. */
@@ -159,11 +148,11 @@ export class Motor {
 
   advance(untilMs: number): void {
     for (let phase = this.plan(); phase; phase = this.plan()) {
-      this.isAccelerating = phase.acceleration !== 0;
+      this.accelerationSign = Math.sign(phase.acceleration);
       if (this.nowMs >= untilMs) return;
       this.follow(phase, untilMs);
     }
-    this.isAccelerating = false;
+    this.accelerationSign = 0;
     this.nowMs = Math.max(this.nowMs, untilMs);
     this.checkDeviation();
     if (this.isHeading && this.isPositioning && this.isOnTarget) {
@@ -191,13 +180,14 @@ export class Motor {
     this.axis.set(AP.rampMode, mode);
     this.axis.set(AP.targetVelocity, internalVelocity);
     this.axis.set(AP.extendedErrorFlags, 0);
+    this.pace = 1;
     this.isHeading = mode === RampMode.position;
   }
 
   /** Undefined when the motor stands and stays. */
   private plan(): Phase | undefined {
     const { axis } = this;
-    const leg = this.currentLeg();
+    const leg = this.search.currentLeg();
     if (leg) return this.ramp(leg.velocity, 'target' in leg ? leg.target : undefined);
     if (this.isStoppedByLimit(this.velocity)) {
       if (axis.isSet(AP.softStop) || axis.isSet(PPS_AP.softStopEnable)) return this.ramp(0);
@@ -212,23 +202,12 @@ export class Motor {
 
   private ramp(internalVelocity: number, target?: number): Phase | undefined {
     if (this.velocity === 0) this.fraction = 0;
-    const goal = internalVelocity * velocityUnit(this.axis);
-    const rates = rampRates(this.axis, target !== undefined);
+    const goal = internalVelocity * velocityUnit(this.axis) * this.pace;
+    const rates = rampRates(this.axis, target !== undefined, this.pace);
     if (target === undefined) return towardsVelocity(this.velocity, goal, rates);
     // The difference wraps, so a very long move goes the short way round.
     const distance = this.wrap(target - this.position) - this.fraction;
     return towardsPosition(this.velocity, distance, goal, rates);
-  }
-
-  private currentLeg(): Leg | undefined {
-    while (this.search) {
-      const { leg, legs, status } = this.search;
-      if ('until' in leg ? !leg.until() : leg.target !== this.position) return leg;
-      this.velocity = 0;
-      const next = legs.next();
-      this.search = next.done ? undefined : { legs, leg: next.value, status: status + 1 };
-    }
-    return undefined;
   }
 
   private isStoppedByLimit(direction: number): boolean {
@@ -264,7 +243,7 @@ export class Motor {
   }
 
   private stepsToEdge(direction: number): number {
-    const fineSteps = this.stage.distanceToEdge(direction * this.sense, this.isSearching);
+    const fineSteps = this.stage.distanceToEdge(direction * this.sense, this.search.isRunning);
     return Math.ceil(fineSteps / fineStepsPerStep(this.axis)) - this.fraction * direction;
   }
 
@@ -303,9 +282,7 @@ export class Motor {
 
   private halt(reason: keyof typeof ErrorFlag): void {
     const flags = this.axis.get(AP.extendedErrorFlags);
-    if (this.search && reason === 'stall' && this.profile.quirks.has('searchBusyAfterStall')) {
-      this.staleStatus = this.search.status;
-    }
+    if (reason === 'stall') this.search.noteStall();
     this.rotate(0);
     this.velocity = 0;
     this.axis.set(AP.extendedErrorFlags, flags | ErrorFlag[reason]);

@@ -12,6 +12,13 @@ export interface Rates {
   readonly deceleration: number;
 }
 
+/** One pair of rates below a speed, and one above it. With a threshold of 0 it is a trapezoid. */
+export interface Ramp {
+  readonly low: Rates;
+  readonly threshold: number;
+  readonly high: Rates;
+}
+
 /** Absorbs rounding when the braking distance is compared with what is left. */
 const TOLERANCE_STEPS = 1e-3;
 
@@ -21,9 +28,15 @@ function keep(velocity: number, distance = velocity * Infinity): Phase | undefin
 }
 
 /** The next phase on the way to a speed, or undefined at rest. A rate of 0 freezes the speed. */
-export function towardsVelocity(velocity: number, goal: number, rates: Rates): Phase | undefined {
-  const endVelocity = velocity * goal < 0 ? 0 : goal;
-  const rate = Math.abs(endVelocity) > Math.abs(velocity) ? rates.acceleration : rates.deceleration;
+export function towardsVelocity(velocity: number, goal: number, ramp: Ramp): Phase | undefined {
+  const { low, threshold, high } = ramp;
+  const speed = Math.abs(velocity);
+  const wanted = velocity * goal < 0 ? 0 : goal;
+  const crosses = (speed - threshold) * (Math.abs(wanted) - threshold) < 0;
+  const endVelocity = crosses ? Math.sign(velocity || wanted) * threshold : wanted;
+  const endSpeed = Math.abs(endVelocity);
+  const rates = Math.max(speed, endSpeed) > threshold ? high : low;
+  const rate = endSpeed > speed ? rates.acceleration : rates.deceleration;
   if (endVelocity === velocity || rate === 0) return keep(velocity);
   const seconds = Math.abs(endVelocity - velocity) / rate;
   return {
@@ -34,26 +47,33 @@ export function towardsVelocity(velocity: number, goal: number, rates: Rates): P
   };
 }
 
-/** The next phase of a trapezoid. A target too near to brake for is passed and come back to. */
+function brakingDistance(speed: number, { low, threshold, high }: Ramp): number {
+  const slow = Math.min(speed, threshold);
+  return slow ** 2 / (2 * low.deceleration) + (speed ** 2 - slow ** 2) / (2 * high.deceleration);
+}
+
+/** The next phase of a move. A target too near to brake for is passed and come back to. */
 export function towardsPosition(
   velocity: number,
   distance: number,
   maxSpeed: number,
-  rates: Rates,
+  ramp: Ramp,
 ): Phase | undefined {
-  const { acceleration, deceleration } = rates;
-  if (deceleration === 0) return keep(velocity);
+  if (ramp.low.deceleration === 0 || ramp.high.deceleration === 0) return keep(velocity);
+  const speed = Math.abs(velocity);
   const direction = Math.sign(distance);
-  const spare = Math.abs(distance) - velocity ** 2 / (2 * deceleration);
+  const spare = Math.abs(distance) - brakingDistance(speed, ramp);
   if (velocity * direction < 0 || spare <= TOLERANCE_STEPS) {
-    const braking = towardsVelocity(velocity, 0, rates);
-    const arrives = braking && Math.abs(braking.distance - distance) <= TOLERANCE_STEPS;
+    const braking = towardsVelocity(velocity, 0, ramp);
+    const arrives =
+      braking?.endVelocity === 0 && Math.abs(braking.distance - distance) <= TOLERANCE_STEPS;
     return arrives ? { ...braking, distance } : braking;
   }
+  const { acceleration, deceleration } = speed < ramp.threshold ? ramp.low : ramp.high;
   const gain = (2 * spare * acceleration * deceleration) / (acceleration + deceleration);
   const goal = direction * Math.min(maxSpeed, Math.sqrt(velocity ** 2 + gain));
   if (goal === velocity) return keep(velocity, direction * spare);
-  return towardsVelocity(velocity, goal, rates);
+  return towardsVelocity(velocity, goal, ramp);
 }
 
 /** How long a positive distance takes; Infinity if the motor comes to rest before it. */

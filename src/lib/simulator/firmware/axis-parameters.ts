@@ -32,7 +32,7 @@ function liveValue(motor: Motor, number: number): number | boolean {
     case AP.leftSwitch:
       return motor.isActive('left');
     case AP.actualAcceleration:
-      return motor.isAccelerating ? axis.get(AP.maxAcceleration) : 0;
+      return motor.accelerationSign * axis.get(AP.maxAcceleration);
     case AP.rampMode:
       return motor.profile.quirks.has('garbageRampMode') ? GARBAGE_RAMP_MODE : value;
     case AP.actualCurrentScale:

@@ -1,7 +1,7 @@
 import { PPS_AP } from '../../models/parameter-variants';
 import type { Command } from '../../protocol/command';
 import { MoveType, Op, SearchType } from '../../protocol/instructions';
-import { AP } from '../../protocol/parameter-numbers';
+import { AP, LAST_COORDINATE } from '../../protocol/parameter-numbers';
 import { readAxisParameter, writeAxisParameter } from './axis-parameters';
 import type { Coordinates } from './coordinates';
 import type { Motor } from '../chips/motor';
@@ -44,6 +44,24 @@ export function executeOnMotor(unit: MotorUnit, { opcode, type, value }: Command
     default:
       return UNKNOWN_OPCODE;
   }
+}
+
+/** An interpolated move slows the motors with the shorter ways, by their share of the longest. */
+export function moveTogether(
+  units: readonly MotorUnit[],
+  coordinate: number,
+  isInterpolated: boolean,
+): Outcome {
+  if (coordinate < 0 || coordinate > LAST_COORDINATE) return BAD_VALUE;
+  const moves = units.map(({ motor, coordinates }) => {
+    const target = coordinates.get(coordinate) ?? 0;
+    return { motor, target, steps: Math.abs((target - motor.position) | 0) };
+  });
+  const longest = Math.max(...moves.map(({ steps }) => steps));
+  for (const { motor, target, steps } of moves) {
+    motor.moveTo(target, isInterpolated && steps > 0 ? steps / longest : 1);
+  }
+  return DONE;
 }
 
 function countsInPps({ axis }: Motor): boolean {

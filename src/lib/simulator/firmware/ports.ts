@@ -6,6 +6,7 @@ import { BAD_TYPE, BAD_VALUE, DONE, type Outcome, reading } from '../outcome';
 export class Ports {
   /** Bit n is output n. */
   outputs = 0;
+  /** Whether all of them are on. */
   pullUps = true;
 
   constructor(private readonly hardware: Hardware) {}
@@ -31,7 +32,8 @@ export class Ports {
   write(port: number, bank: number, value: number, accumulator: number): Outcome {
     if (bank === PortBank.inputs) {
       if (port !== 0) return BAD_TYPE;
-      this.pullUps = value !== 0;
+      const { allPullUps } = this.hardware.profile.model;
+      this.pullUps = allPullUps ? (value & allPullUps) === allPullUps : value !== 0;
     } else if (bank !== PortBank.outputs) {
       return BAD_VALUE;
     } else if (port === ALL_PORTS) {

@@ -1,3 +1,4 @@
+import { motorsNamedBy, MultiAxis } from '../../models/model';
 import type { Command } from '../../protocol/command';
 import { instructionByOpcode, Op } from '../../protocol/instructions';
 import { COORDINATE_EEPROM, GP } from '../../protocol/parameter-numbers';
@@ -9,7 +10,7 @@ import type { Hardware } from '../hardware';
 import { Interpreter, PROGRAM_MODES } from './interpreter';
 import { Interrupts } from './interrupts';
 import { Motor } from '../chips/motor';
-import { executeOnMotor, type MotorUnit } from './motor-commands';
+import { executeOnMotor, type MotorUnit, moveTogether } from './motor-commands';
 import { BAD_VALUE, DONE, type Outcome, refused, UNKNOWN_OPCODE } from '../outcome';
 import { Ports } from './ports';
 import { PositionEvents } from './position-events';
@@ -146,10 +147,17 @@ export class Processor {
       );
       return outcomes.find((outcome) => outcome !== DONE) ?? DONE;
     }
-    const unit = this.units[motor];
-    if (!unit) return BAD_VALUE;
-    const outcome = executeOnMotor(unit, command);
-    if (opcode === Op.MVP && outcome === DONE) this.positionEvents.onMove(motor);
+    const { model, generation } = this.hardware.profile;
+    const numbers = generation.knows(Op.SCO) ? motorsNamedBy(model, command) : [motor];
+    const units = numbers.flatMap((number) => this.units[number] ?? []);
+    if (units.length < numbers.length) return BAD_VALUE;
+    const single = this.units[motor];
+    const outcome = single
+      ? executeOnMotor(single, command)
+      : moveTogether(units, command.value, (motor & MultiAxis.interpolated) !== 0);
+    if (opcode === Op.MVP && outcome === DONE) {
+      for (const number of numbers) this.positionEvents.onMove(number);
+    }
     return outcome;
   }
 }
