@@ -9,11 +9,12 @@ import { serialChannel } from '../../src/lib/transport/serial/serial-channel';
 import { bytes, hex } from '../support/hex';
 import { recorder } from '../transport/support/scripted-channel';
 import { until } from '../transport/support/until';
+import { becomePlainUser, openAsPlainUser } from './support/plain-user';
 import { Pty } from './support/pty';
 
 const REQUEST = bytes('01 0A 42 00 00 00 00 00 4D');
 const REPLY = '02 01 64 0A 00 00 00 01 72';
-const NOBODY = 65_534;
+const PORT_USER = ['--require', 'tsx/cjs', require.resolve('./support/port-user.ts')];
 
 for (const serialIo of ['poller', 'portable']) {
   describe(`a serial port, ${serialIo}`, () => {
@@ -154,16 +155,42 @@ for (const serialIo of ['poller', 'portable']) {
       });
     });
 
+    it('keeps out a program that ignores the lock, until it is closed', async () => {
+      const channel = channelOn();
+      await openAndAsk(channel);
+      assert.equal(openAsPlainUser(pty.path), 'EBUSY');
+      await channel.close();
+      assert.equal(openAsPlainUser(pty.path), 'opens');
+    });
+
+    it('works with the lock alone where there is no Perl', async () => {
+      const { PATH } = process.env;
+      cleanUp.push(() => (process.env.PATH = PATH));
+      process.env.PATH = __dirname;
+      await openAndAsk(channelOn());
+      assert.equal(openAsPlainUser(pty.path), 'opens');
+    });
+
+    it('hands each reply on without waiting for a timer, and is free again after a crash', async () => {
+      const user = spawn(process.execPath, [...PORT_USER, pty.path, serialIo]);
+      cleanUp.unshift(() => user.kill('SIGKILL'));
+      let said = '';
+      user.stdout.on('data', (text) => (said += text));
+      await until(() => said.includes('has read'));
+      assert.equal(openAsPlainUser(pty.path), 'EBUSY');
+      user.kill('SIGKILL');
+      await until(() => openAsPlainUser(pty.path) === 'opens');
+    });
+
     it('says when the port is not permitted', async () => {
       // Loads the binding while that is still permitted.
       const channel = channelOn(fs.realpathSync(pty.path));
       await openAndAsk(channel);
       await channel.close();
       fs.chmodSync(pty.path, 0);
-      const isRoot = process.geteuid() === 0;
-      if (isRoot) process.seteuid(NOBODY);
+      const restore = becomePlainUser();
       const error = await channel.open(recorder()).catch((thrown) => thrown);
-      if (isRoot) process.seteuid(0);
+      restore();
       assert.match(error.message, /permission denied\. Add the user .* dialout/);
     });
   });

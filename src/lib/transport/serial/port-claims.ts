@@ -11,7 +11,7 @@ const claims = new Map<string, Claim>();
 
 /**
  * Reserves a device for one bus of this process, and gives the function that releases it. The
- * system's lock would not do: serialport changes the baud rate before it tries that lock.
+ * system's lock would keep a second bus out too, but could not say who has the port, nor wait for it.
  */
 export async function claimPort(device: string, path: string, life: Lifetime): Promise<() => void> {
   for (let held = claims.get(device); held; held = claims.get(device)) {

@@ -4,9 +4,12 @@ import type { Lifetime } from '../../async/lifetime';
 import { ConnectingChannel, type Connection, connectionLost } from '../connection';
 import type { ByteChannel, ChannelListener } from '../link';
 import { loadBinding, type Port } from './binding';
+import { type Release, takeExclusively } from './exclusive';
+import { askForLowLatency } from './low-latency';
 import { cannotOpen, explainOpenFailure } from './open-failure';
 import { claimPort } from './port-claims';
 import { startPollerIo, startPortableIo } from './port-io';
+import { keepPromisesPrompt } from './prompt-promises';
 
 export interface SerialOptions {
   readonly path: string;
@@ -35,16 +38,21 @@ async function connect(
   const device = await findDevice(path);
   const release = await claimPort(device, path, life);
   let port: Port | undefined;
+  let share: Release | undefined;
   const close = async (): Promise<void> => {
     // Closing alone would wait for unsent bytes to go out. Both calls fail on an unplugged device.
     await port?.flush().catch(() => undefined);
+    await share?.();
     await port?.close().catch(() => undefined);
     release();
   };
   try {
     port = await binding.open({ path: device, baudRate });
+    share = await takeExclusively(port.fd);
+    await askForLowLatency(port, device);
     // Replies to whoever had the port before answer nothing of ours.
     await port.flush();
+    keepPromisesPrompt(life);
     const start = serialIo === 'poller' ? startPollerIo : startPortableIo;
     const onData = (bytes: Buffer): void => listener.onData(bytes);
     const onError = (error: unknown): void => listener.onLost(connectionLost(path, error));
