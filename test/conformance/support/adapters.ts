@@ -51,7 +51,10 @@ export const slcanStick = (kind: 'Lawicel' | 'CANable') => (line, send) => {
     hear(bytes) {
       const lines = (unfinished + bytes.toString('latin1')).split('\r');
       unfinished = lines.pop();
-      for (const answer of lines.map(obey)) if (lawicel) send(Buffer.from(answer));
+      for (const text of lines) {
+        const answer = text === 'V' ? 'V1013\r' : obey(text);
+        if (lawicel || text === 'V') send(Buffer.from(answer));
+      }
     },
     close: () => channel.close(),
   };

@@ -1,6 +1,10 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { Bus } from '../../../src/lib/bus';
+import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { CanLink } from '../../../src/lib/transport/can/can-link';
 import { slcanChannel } from '../../../src/lib/transport/can/slcan-channel';
+import { slcanStick } from '../../conformance/support/adapters';
 import { testClock } from '../../support/clock';
 import { bytes } from '../../support/hex';
 import { recorder, scriptedChannel } from '../support/scripted-channel';
@@ -11,6 +15,8 @@ const REPLY_LINE = 't0027016406000003E8';
 
 function stick(bitRate = 1_000_000) {
   const [clock, serial, heard] = [testClock(), scriptedChannel(115_200), recorder()];
+  // As a CANable does, which acknowledges nothing else.
+  serial.onWrite = (line) => line.includes('V') && serial.receive('b158aa7 canable-fw');
   return { clock, serial, heard, channel: slcanChannel(serial, bitRate, clock) };
 }
 
@@ -23,7 +29,7 @@ async function openStick(bitRate) {
 describe('slcan', () => {
   it('sets up a stick that acknowledges nothing, and closes it at the end', async () => {
     const { clock, serial, channel, setUp } = await openStick(250_000);
-    assert.equal(setUp, '\rC\rS5\rO\r');
+    assert.equal(setUp, '\rV\rC\rS5\rO\r');
     channel.write(REQUEST);
     await clock.run(channel.close());
     assert.equal(serial.takeText(), 't001706010000000000\rC\r');
@@ -47,7 +53,7 @@ describe('slcan', () => {
     channel.write(REQUEST);
     serial.receive('z\r');
     await clock.advance(99);
-    assert.equal(serial.takeText(), 't001706010000000000\rC\rO\r');
+    assert.equal(serial.takeText(), 't001706010000000000\rC\rS8\rO\r');
   });
 
   it('leaves the stick open while anything answers', async () => {
@@ -65,7 +71,7 @@ describe('slcan', () => {
     await channel.close();
     await clock.advance(1000);
     await opening;
-    assert.deepEqual([serial.isOpen, serial.takeText()], [false, '\rC\r']);
+    assert.deepEqual([serial.isOpen, serial.takeText()], [false, '\rV\r']);
   });
 
   it('reports an unplugged stick once, and sets it up again', async () => {
@@ -74,6 +80,62 @@ describe('slcan', () => {
     await clock.advance(0);
     await clock.run(channel.open(heard));
     assert.deepEqual([heard.losses.length, serial.takeText(), serial.isOpen], [1, setUp, true]);
+  });
+
+  describe('with a module behind the stick', () => {
+    /** `pass` may spoil what the host says to the stick, and `answers` what it hears. */
+    function behind(kind, pass, answers = () => true) {
+      const { clock, serial, channel } = stick();
+      const line = new SimulatedLine({ clock });
+      const module = line.add(1);
+      const far = slcanStick(kind)(line, (said) => answers(`${said}`) && serial.receive(said));
+      serial.onWrite = (said) => far.hear(Buffer.from(pass(`${said}`, clock.nowMs())));
+      const axis = new Bus({ link: new CanLink(channel), clock }).axis();
+      return { clock, module, axis, move: () => clock.run(axis.move(100)) };
+    }
+    const bootingFor = (bootMs) => (said, nowMs) => (nowMs < bootMs ? '' : said);
+
+    for (const kind of ['Lawicel', 'CANable']) {
+      it(`serves the first request through a ${kind} that boots for 1.5 s`, async () => {
+        const { module, move } = behind(kind, bootingFor(1500));
+        await move();
+        assert.equal(module.state().position, 100);
+      });
+
+      it(`connects in the end through a ${kind} that boots for 5 s`, async () => {
+        const { clock, module, move } = behind(kind, bootingFor(5000));
+        await assert.rejects(move());
+        await clock.advance(10_000);
+        await move();
+        assert.equal(module.state().position, 100);
+      });
+    }
+
+    it('works with a stick that never says a word of its own', async () => {
+      const isFrame = (said) => said.startsWith('t');
+      const { module, move } = behind('CANable', (said) => said, isFrame);
+      await move();
+      assert.equal(module.state().position, 100);
+    });
+
+    it('sets the stick up again after one refusal', async () => {
+      const { module, move } = behind('Lawicel', (said, nowMs) =>
+        nowMs < 70 ? said.replace('S8', 'S9') : said,
+      );
+      await move();
+      assert.equal(module.state().position, 100);
+    });
+
+    for (const [what, from, message] of [
+      ['the bit rate', 'S8', /stick on the test line refuses to open .* bit rate/],
+      ['to open', 'O', /stick on the test line refuses to open/],
+      ['frames', 't', /stick on the test line refuses to send/],
+    ]) {
+      it(`names the stick when it refuses ${what}`, async () => {
+        const { move } = behind('Lawicel', (said) => said.replace(from, '?'));
+        await assert.rejects(move(), { code: 'TMCL_NOT_CONNECTED', message });
+      });
+    }
   });
 
   describe('fuzzed', () => {

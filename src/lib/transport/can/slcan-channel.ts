@@ -3,6 +3,7 @@ import { TmclError } from '../../errors';
 import { ConnectingChannel } from '../connection';
 import { LineSplitter } from '../line-splitter';
 import type { ByteChannel, CanChannel, CanFrame } from '../link';
+import { SlcanStick } from './slcan-stick';
 
 /** The digit of the `S` command. 7 is left out: it means 800k or 750k, and no module has either. */
 const BIT_RATE_CODES = new Map([
@@ -15,8 +16,6 @@ const BIT_RATE_CODES = new Map([
   [500_000, 6],
   [1_000_000, 8],
 ]);
-/** A CANable acknowledges nothing, so each set-up command is given time instead. */
-const SETTLE_MS = 20;
 /** Shorter than the shortest reply time-out, so that the stick is ready for the next frame. */
 const WITHDRAW_AFTER_MS = 75;
 /** A Lawicel stick reports failure with a BELL and no CR. */
@@ -32,15 +31,20 @@ export function slcanChannel(serial: ByteChannel, bitRate: number, clock: Clock)
     const text = `An slcan stick cannot run at ${bitRate} bit/s. Choose one of ${[...BIT_RATE_CODES.keys()].join(', ')}.`;
     throw new TmclError('TMCL_INVALID_CONFIG', text);
   }
-  const say = (line: string): void => serial.write(Buffer.from(`${line}\r`, 'latin1'));
-  const settle = (): Promise<void> => new Promise((resolve) => clock.after(SETTLE_MS, resolve));
 
   return new ConnectingChannel<CanFrame>(serial.name, bitRate, async (listener, life) => {
+    const stick = new SlcanStick(serial, `S${code}`, clock);
     const lines = new LineSplitter(LINE_END);
     let withdrawal: Timer | undefined;
+    // A stick repeats an unacknowledged frame until a module appears, unless it is closed.
+    const withdraw = (): void => {
+      if (!stick.hasRefused) stick.setUpAgain();
+      else listener.onLost(stick.refusal('to send. Check the bit rate and the termination'));
+    };
     const abandon = life.onEnd(() => void serial.close());
     await serial.open({
       onData(bytes) {
+        stick.hear(bytes);
         for (const frame of lines.push(bytes).map(parseFrame)) {
           if (!frame) continue;
           withdrawal?.cancel();
@@ -49,26 +53,20 @@ export function slcanChannel(serial: ByteChannel, bitRate: number, clock: Clock)
       },
       onLost: (error) => listener.onLost(error),
     });
-    // The empty line ends whatever the last user of the stick left unfinished.
-    for (const line of ['\rC', `S${code}`, 'O']) {
-      life.throwIfEnded();
-      say(line);
-      await settle();
-    }
-    life.throwIfEnded();
+    await stick.setUp(life);
     abandon();
+    // Its version need not have ended in a CR.
+    lines.clear();
     return {
       write(frame) {
-        say(formatFrame(frame));
-        // A stick repeats an unacknowledged frame until a module appears, unless it is closed.
+        stick.hasRefused = false;
+        stick.say(formatFrame(frame));
         withdrawal?.cancel();
-        withdrawal = clock.after(WITHDRAW_AFTER_MS, () => say('C\rO'));
+        withdrawal = clock.after(WITHDRAW_AFTER_MS, withdraw);
       },
-      async close() {
+      close() {
         withdrawal?.cancel();
-        say('C');
-        await settle();
-        await serial.close();
+        return stick.close();
       },
     };
   });
