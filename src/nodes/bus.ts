@@ -21,6 +21,7 @@ export = (RED: NodeAPI): void => {
     const options = busOptions(settings);
     const bus = Object.assign(openBus(options), { options });
     logOutages(node, bus.arbiter);
+    bus.arbiter.warned.on((text) => node.warn(text));
     return bus;
   });
   addFindingRoutes(RED);

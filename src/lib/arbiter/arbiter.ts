@@ -3,13 +3,16 @@ import type { Command, Reply } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import { Status } from '../protocol/status';
 import { Signal } from '../async/signal';
-import type { Link, Target } from '../transport/link';
+import type { Link, Target, Written } from '../transport/link';
 import { LinkKeeper, type LinkState } from './link-keeper';
 import type { Step } from './exchange';
+import { linkStuck } from './failures';
 import { Lane } from './lane';
 import type { Backlog } from './queue';
 import type { RequestOptions } from './request';
 import { Station } from './station';
+import { Warnings } from './warnings';
+import { Window } from './window';
 
 export interface ArbiterOptions {
   readonly link: Link;
@@ -42,10 +45,14 @@ export class Arbiter {
   readonly traffic = new Signal<Traffic>();
   /** The address of a module that has announced an arrival by itself (command 138). */
   readonly arrivalAnnounced = new Signal<number>();
+  /** A text for the user, once for each fault of the installation that fails no request. */
+  readonly warned: Signal<string>;
   /** `busyMs` adds up the time from each frame to its reply or time-out. */
   readonly counters = { frames: 0, retries: 0, timeouts: 0, busyMs: 0 };
   private readonly lanes = new Map<number, Lane>();
   private readonly backlog: Backlog = { commands: 0 };
+  private readonly warnings: Warnings;
+  private readonly window: Window;
   private lastSignOfLifeMs = 0;
 
   constructor({ link, clock, timeoutMs, retries = DEFAULT_RETRIES }: ArbiterOptions) {
@@ -55,6 +62,14 @@ export class Arbiter {
     this.timeoutMs =
       timeoutMs ??
       Math.max(SHORTEST_TIMEOUT_MS, Math.ceil(EXCHANGES_PER_TIMEOUT * link.exchangeMs));
+    this.warnings = new Warnings(link.name);
+    this.warned = this.warnings.given;
+    this.window = new Window({
+      clock,
+      timeoutMs: this.timeoutMs,
+      exchangeMs: link.exchangeMs,
+      stuck: () => this.keeper.fail(linkStuck(link.name)),
+    });
     this.keeper = new LinkKeeper(link, clock, (replies) => this.hear(replies));
     this.keeper.changed.on((state) => this.onLinkState(state));
   }
@@ -106,6 +121,8 @@ export class Arbiter {
       lane = new Lane({
         clock: this.clock,
         timeoutMs: this.timeoutMs,
+        window: this.window,
+        warnings: this.warnings,
         isOpen: () => this.keeper.state.name === 'open',
         send: (station, frame) => this.send(station.target, frame),
         finished: (station, step, busyMs) => this.finished(station, step, busyMs),
@@ -115,9 +132,9 @@ export class Arbiter {
     return lane;
   }
 
-  private send(target: Target, command: Command): void {
+  private send(target: Target, command: Command): Written {
+    if (this.link.send(target, command) === 'full') return 'full';
     this.counters.frames++;
-    this.link.send(target, command);
     if (this.traffic.hasListeners) {
       this.traffic.emit({ kind: 'request', address: target.address, command });
     }
@@ -138,6 +155,9 @@ export class Arbiter {
 
   private finished(station: Station, step: Step, busyMs: number): void {
     this.counters.busyMs += busyMs;
+    if (step.kind === 'proceed' && (station.ledger.rollCall?.modules ?? 1) > 1) {
+      this.warnings.sharedId(station.target.address);
+    }
     if (step.kind === 'answered' || step.kind === 'proceed') {
       this.lastSignOfLifeMs = this.clock.nowMs();
       return;
@@ -157,6 +177,7 @@ export class Arbiter {
 
   private onLinkState(state: LinkState): void {
     if (state.name === 'open') this.lastSignOfLifeMs = this.clock.nowMs();
+    if ('error' in state) this.window.clear();
     for (const lane of this.lanes.values()) {
       if ('error' in state) lane.linkFailed(state.error);
       else lane.pump();

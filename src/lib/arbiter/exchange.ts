@@ -27,15 +27,23 @@ export type Step =
 type State =
   | { readonly name: 'ready' }
   | { readonly name: 'fencing'; readonly step: FenceStep; readonly rest: readonly FenceStep[] }
+  /** The fence has a reply, and a roll call waits for more. */
+  | {
+      readonly name: 'counting';
+      readonly step: FenceStep;
+      readonly reply: Reply;
+      readonly atMs: number;
+    }
   | { readonly name: 'midFence'; readonly rest: readonly FenceStep[] }
   | { readonly name: 'fenced' }
   | { readonly name: 'asking'; readonly reportedDamaged: boolean };
 
 const READY: State = { name: 'ready' };
+const FENCED: State = { name: 'fenced' };
 const ASKING: State = { name: 'asking', reportedDamaged: false };
 const IGNORE: Step = { kind: 'ignore' };
 const PROCEED: Step = { kind: 'proceed' };
-/** Only an ASCII reply, or one with rivals, can be in doubt again after a fence. */
+/** Only an ASCII reply, one with rivals or one among strays can be in doubt again after a fence. */
 const MOST_DOUBTS = 4;
 
 /** One request from its first frame to its outcome, as a state machine without I/O or timers. */
@@ -45,6 +53,9 @@ export class Exchange {
   /** When it last did. */
   sentAtMs = 0;
   private state: State = READY;
+  /** These two as they were before the last frame. */
+  private stateBefore: State = READY;
+  private sentBeforeAtMs = 0;
   private failures = 0;
   private doubts = 0;
   private refusedWith: number | undefined;
@@ -60,15 +71,27 @@ export class Exchange {
   /** The frame to send now: the command, or a fence that has to come before it. */
   nextFrame(nowMs: number, downloading: boolean): Command {
     const [step, ...rest] = this.fenceToSend(nowMs, downloading);
+    this.stateBefore = this.state;
     this.state = step ? { name: 'fencing', step, rest } : ASKING;
     if (step) {
       this.ledger.fenceSent(step);
       return step.command;
     }
     this.timesSent++;
+    this.sentBeforeAtMs = this.sentAtMs;
     this.sentAtMs = nowMs;
     this.ledger.sent(this.command);
     return this.command;
+  }
+
+  /** Undoes `nextFrame`, since the link had no room for that frame. */
+  notSent(frame: Command): void {
+    this.ledger.notSent(frame);
+    if (this.state.name === 'asking') {
+      this.timesSent--;
+      this.sentAtMs = this.sentBeforeAtMs;
+    }
+    this.state = this.stateBefore;
   }
 
   /** Another frame has gone to the module, so a fence that was passed counts no more. */
@@ -79,23 +102,24 @@ export class Exchange {
   /** @param rivals How many frames that are not the answer could look like this reply. */
   onReply(reply: Reply, nowMs: number, rivals: number): Step {
     const { state } = this;
+    if (state.name === 'counting') return this.onFenceReply(state.step, reply, nowMs);
     if (state.name !== 'fencing' && state.name !== 'asking') return IGNORE;
     // This status comes with opcode 0, whatever the request was.
     if (reply.status === Status.badChecksum) return this.onDamaged();
     if (state.name === 'asking' && this.wasGarbled(reply)) return this.fail('damaged');
     if (state.name === 'asking') return this.onAnswer(reply, nowMs, rivals);
+    if (state.rest.length === 0) return this.onFenceReply(state.step, reply, nowMs);
     if (!state.step.isAnsweredBy(reply)) return IGNORE;
-    if (state.rest.length > 0) {
-      this.state = { name: 'midFence', rest: state.rest };
-    } else {
-      this.ledger.fenced(state.step, reply, nowMs);
-      this.state = { name: 'fenced' };
-    }
+    this.state = { name: 'midFence', rest: state.rest };
     return PROCEED;
   }
 
   onTimeout(): Step {
     const { state } = this;
+    if (state.name === 'counting') {
+      this.ledger.rollCall?.end(state.atMs);
+      return this.pass(state.step, state.reply, state.atMs);
+    }
     if (state.name !== 'asking' || this.rules.effect !== 'once') return this.fail('silent');
     const notExecuted = state.reportedDamaged && this.ledger.isClean;
     this.ledger.trouble();
@@ -110,6 +134,19 @@ export class Exchange {
     return ledger.needsFence(command, rules.effect, nowMs)
       ? ledger.fenceFor(command, downloading)
       : [];
+  }
+
+  private onFenceReply(step: FenceStep, reply: Reply, atMs: number): Step {
+    if (!step.isAnsweredBy(reply)) return IGNORE;
+    if (this.ledger.rollCall?.hear() ?? true) return this.pass(step, reply, atMs);
+    this.state = { name: 'counting', step, reply, atMs };
+    return IGNORE;
+  }
+
+  private pass(step: FenceStep, reply: Reply, atMs: number): Step {
+    this.ledger.fenced(step, reply, atMs);
+    this.state = FENCED;
+    return PROCEED;
   }
 
   private onAnswer(reply: Reply, nowMs: number, rivals: number): Step {
@@ -154,6 +191,7 @@ export class Exchange {
   private isInDoubt(reply: Reply): boolean {
     const { ledger, rules } = this;
     if (this.doubts >= MOST_DOUBTS) return false;
+    if (rules.effect === 'read' && ledger.rollCall?.isInDoubt) return true;
     // Without a checksum, a module refuses a damaged request just as it does a wrong one.
     if (ledger.ascii && reply.status !== Status.ok) {
       return rules.urgent || reply.status !== this.refusedWith;

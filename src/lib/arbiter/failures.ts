@@ -53,6 +53,11 @@ export function queueFull(link: string): TmclError {
   return new TmclError('TMCL_QUEUE_FULL', text);
 }
 
+export function linkStuck(link: string): TmclError {
+  const text = `${link} takes no more frames, since no module acknowledges them. Check power, bit rate and termination.`;
+  return new TmclError('TMCL_NOT_CONNECTED', text);
+}
+
 export function alreadyHeld(where: string): TmclError {
   return new TmclError('TMCL_QUEUE_FULL', `${where} is busy with another download.`);
 }

@@ -23,11 +23,10 @@ function byValue(parameter: number, field: 'address' | 'host'): FenceStep {
   };
 }
 
+export const VERSION = command(Control.version, VersionType.binary);
+
 /** Control commands, which are not stored in download mode. A refusal answers them as well. */
-export const CONTROL_FENCES = [
-  byOpcode(command(Control.version, VersionType.binary)),
-  byOpcode(command(Control.programStatus)),
-];
+export const CONTROL_FENCES = [byOpcode(VERSION), byOpcode(command(Control.programStatus))];
 export const ALL_FENCES = [
   ...CONTROL_FENCES,
   byOpcode(command(Op.GGP, GP.serialAddress, Bank.settings)),

@@ -1,15 +1,21 @@
 import type { Clock, Timer } from '../async/clock';
 import type { Command, Reply } from '../protocol/command';
+import type { Written } from '../transport/link';
 import type { Step } from './exchange';
 import type { Priority, Request } from './request';
 import { countRivals } from './rivals';
 import type { Station } from './station';
+import { noteIfStray } from './strays';
+import type { Warnings } from './warnings';
+import type { Sender, Window } from './window';
 
 export interface LaneContext {
   readonly clock: Clock;
   readonly timeoutMs: number;
+  readonly window: Window;
+  readonly warnings: Warnings;
   isOpen(): boolean;
-  send(station: Station, frame: Command): void;
+  send(station: Station, frame: Command): Written;
   /** A frame has had its reply or its time-out. */
   finished(station: Station, step: Step, busyMs: number): void;
 }
@@ -33,8 +39,9 @@ const COMMANDS_PER_POLL = 3;
 const TIMEOUTS_PER_PROBE = 15;
 
 /** Modules that cannot be asked at once: those of a serial line, or of one CAN reply id. */
-export class Lane {
+export class Lane implements Sender {
   readonly stations = new Map<number, Station>();
+  isSilent = false;
   /** Stations with requests, and when each was last served at each priority. */
   private readonly busy = new Set<Station>();
   private readonly served: Record<Priority, WeakMap<Station, number>> = {
@@ -52,6 +59,10 @@ export class Lane {
   private nextProbeAtMs = 0;
 
   constructor(private readonly context: LaneContext) {}
+
+  get owesStop(): boolean {
+    return this.longestWaiting('stop') !== undefined;
+  }
 
   wake(station: Station): void {
     this.busy.add(station);
@@ -71,38 +82,53 @@ export class Lane {
 
   /** The caller pumps once it has passed on all that arrived together. */
   hear(reply: Reply): void {
-    const { flight } = this;
+    const { flight, stations } = this;
+    const { clock, warnings } = this.context;
+    const nowMs = clock.nowMs();
+    if (!flight?.station.ledger.expects(reply) || !flight.station.mayHaveSent(reply)) {
+      noteIfStray(reply, flight?.frame, [...stations.values()], warnings, nowMs);
+    }
     if (!flight) return;
     const { station, request } = flight;
-    if (reply.address === undefined || reply.address === (station.target.address & 0xff)) {
+    if (station.mayHaveSent(reply)) {
       const rivals =
         reply.address === undefined
-          ? countRivals(reply, station, this.stations.values(), flight.sentAtMs)
+          ? countRivals(reply, station, stations.values(), flight.sentAtMs)
           : 0;
-      const step = request.exchange.onReply(reply, this.context.clock.nowMs(), rivals);
-      if (step.kind !== 'ignore') this.land(flight, step);
+      const step = request.exchange.onReply(reply, nowMs, rivals);
+      if (step.kind !== 'ignore') this.land(flight, step, nowMs);
     } else if (reply.opcode === flight.frame.opcode && !this.isLate(reply)) {
       flight.answeredAs = reply.address;
     }
   }
 
   pump(): void {
+    if (!this.flight) this.context.window.offer(this);
+  }
+
+  sendNext(): void {
     if (this.flight || !this.context.isOpen()) return;
     const turn = this.choose();
     if (!turn) return;
-    const { clock, timeoutMs } = this.context;
+    const { clock, timeoutMs, window } = this.context;
     const { station, request } = turn;
     const frame = station.frameFor(request);
-    this.served[request.priority].set(station, ++this.turns);
     const flight: Flight = { station, request, frame, sentAtMs: clock.nowMs() };
     this.flight = flight;
-    this.context.send(station, frame);
+    window.enter(this);
+    if (this.context.send(station, frame) === 'full') {
+      this.flight = undefined;
+      station.notSent(request, frame);
+      window.refused(this);
+      return;
+    }
+    this.served[request.priority].set(station, ++this.turns);
     // Setting a timer takes a while, which is better spent with the frame on its way.
     if (this.flight !== flight) return;
     flight.timer = clock.after(timeoutMs, () => {
       // After a stall of the event loop the reply may be waiting unread: let it come first.
       flight.timer = clock.after(0, () => {
-        this.land(flight, request.exchange.onTimeout());
+        this.land(flight, request.exchange.onTimeout(), clock.nowMs());
         this.pump();
       });
     });
@@ -117,15 +143,12 @@ export class Lane {
 
   private isLate(reply: Reply): boolean {
     return [...this.stations.values()].some(
-      ({ target, ledger }) =>
-        (target.address & 0xff) === reply.address && ledger.mayStillAnswer(reply),
+      (station) => station.mayHaveSent(reply) && station.ledger.mayStillAnswer(reply),
     );
   }
 
-  private land(flight: Flight, step: Step): void {
+  private land(flight: Flight, step: Step, nowMs: number): void {
     const { station, request } = flight;
-    const { clock } = this.context;
-    const nowMs = clock.nowMs();
     flight.timer?.cancel();
     if (step.kind === 'answered') this.lastAnswer = { station, atMs: nowMs };
     if (step.kind === 'proceed') this.proceeding = flight;
@@ -133,6 +156,8 @@ export class Lane {
     station.finish(request, step, flight.answeredAs);
     if (this.flight !== flight) return;
     this.flight = undefined;
+    this.isSilent = station.presence.strikes > 0;
+    this.context.window.leave(this);
     if (station.isIdle) this.busy.delete(station);
     if (request.priority !== 'poll' && this.busy.size > 0) this.holdPollsBack();
     this.context.finished(station, step, nowMs - flight.sentAtMs);

@@ -1,7 +1,16 @@
 import { type Command, commandKey, type Reply, sameCommand } from '../protocol/command';
 import type { Effect } from '../protocol/instructions';
 import { replyLayout } from '../protocol/traits';
-import { ADDRESS_STEP, ALL_FENCES, CONTROL_FENCES, type FenceStep, HOST_STEP } from './fence';
+import type { Link } from '../transport/link';
+import {
+  ADDRESS_STEP,
+  ALL_FENCES,
+  CONTROL_FENCES,
+  type FenceStep,
+  HOST_STEP,
+  VERSION,
+} from './fence';
+import { RollCall } from './roll-call';
 
 interface Answer {
   readonly command: Command;
@@ -26,19 +35,26 @@ interface Unanswered {
  * fits any later request with that opcode; the ledger says when that could happen. Pure.
  */
 export class Ledger {
+  readonly ascii: boolean;
+  /** Only on CAN: on a serial line, modules with one address talk over each other. */
+  readonly rollCall: RollCall | undefined;
   private readonly unanswered = new Map<number, Unanswered>();
   private readonly lastValues = new Map<number, number>();
   private framesSent = 0;
   private previous: Answer | undefined;
   private troubled = false;
+  private hasMet = false;
   /** The last step that was sent of an ASCII fence that has not been passed. */
   private openAsciiStep: FenceStep | undefined;
 
   /** @param duplicateWindowMs How long after a reply its duplicate is reckoned with. */
   constructor(
-    readonly ascii: boolean,
+    framing: Link['framing'],
     private readonly duplicateWindowMs: number,
-  ) {}
+  ) {
+    this.ascii = framing === 'ascii';
+    this.rollCall = framing === 'can' ? new RollCall() : undefined;
+  }
 
   /** Nothing but the frame in flight can be answered. */
   get isClean(): boolean {
@@ -49,6 +65,11 @@ export class Ledger {
   fits(command: Command, reply: Reply): boolean {
     if (!this.troubled && this.previous && reply.host !== this.previous.reply.host) return false;
     return this.ascii || reply.opcode === command.opcode;
+  }
+
+  /** Whether a frame is still waiting for a reply of this kind. */
+  expects(reply: Reply): boolean {
+    return this.unanswered.has(reply.opcode ?? 0);
   }
 
   mayStillAnswer(reply: Pick<Reply, 'opcode'>): boolean {
@@ -64,7 +85,11 @@ export class Ledger {
   }
 
   needsFence(command: Command, effect: Effect, nowMs: number): boolean {
-    return this.troubled || this.awaits(command) || this.expectsLookalike(command, effect, nowMs);
+    if (this.troubled || this.awaits(command) || this.rollCall?.isDue) return true;
+    // Asking for the version first makes a second module show itself in a reply that fits no read.
+    const isFirstRead = this.rollCall && !this.hasMet && effect === 'read';
+    if (isFirstRead && !sameCommand(command, VERSION)) return true;
+    return this.expectsLookalike(command, effect, nowMs);
   }
 
   /** Whether an earlier frame may still get a reply that fits this command. */
@@ -109,7 +134,15 @@ export class Ledger {
     this.unanswered.set(tag, { first: earlier?.first ?? serial, last: serial, addressless });
   }
 
+  /** Takes the last frame back, which the link had no room for. */
+  notSent(command: Command): void {
+    // One among others of its kind stays on the books, which costs a fence at worst.
+    const tag = this.tag(command);
+    if (this.unanswered.get(tag)?.first === this.framesSent) this.unanswered.delete(tag);
+  }
+
   fenceSent(step: FenceStep): void {
+    this.rollCall?.begin(step.command.opcode, this.awaits(step.command));
     this.sent(step.command);
     this.troubled = true;
     if (this.ascii) this.openAsciiStep = step;
@@ -120,10 +153,22 @@ export class Ledger {
     this.troubled = true;
   }
 
+  /** A reply has come that was not expected, and others may follow it. */
+  surplus(reply: Reply, nowMs: number): void {
+    this.troubled = true;
+    this.rollCall?.noteSurplus(reply.opcode, nowMs);
+  }
+
+  /** Other modules may be there when the link is back. */
+  linkFailed(): void {
+    this.hasMet = false;
+  }
+
   answered(command: Command, effect: Effect, reply: Reply, sentAtMs: number, nowMs: number): void {
     const previous = this.recentLike(command, sentAtMs);
     const unproven = !!previous && (previous.unproven || sameReply(previous.reply, reply));
     this.previous = { command, effect, reply, atMs: nowMs, unproven };
+    this.hasMet ||= sameCommand(command, VERSION);
     if (effect === 'read' && !reply.stored) this.lastValues.set(commandKey(command), reply.value);
     // A stop goes out without a fence, so its reply proves nothing about the frames before it.
     if (!this.troubled) this.settle(command);
@@ -132,6 +177,7 @@ export class Ledger {
   fenced({ command }: FenceStep, reply: Reply, nowMs: number): void {
     this.previous = { command, effect: 'read', reply, atMs: nowMs, unproven: false };
     this.troubled = false;
+    this.hasMet = true;
     this.openAsciiStep = undefined;
     if (this.ascii) this.unanswered.clear();
     else this.settle(command);

@@ -44,6 +44,18 @@ export class LinkKeeper {
     this.reopenAfter(0);
   }
 
+  /** Gives the connection up, and opens a new one after a pause. Requests fail meanwhile. */
+  fail(cause: unknown): void {
+    const error =
+      cause instanceof TmclError
+        ? cause
+        : new TmclError('TMCL_NOT_CONNECTED', `Cannot use ${this.link.name}: ${messageOf(cause)}.`);
+    this.reopenAfter(this.retryMs);
+    this.retryMs = Math.min(2 * this.retryMs, SLOWEST_RETRY_MS);
+    const isNews = this.state.name !== 'down' || this.state.error.message !== error.message;
+    if (isNews) this.become({ name: 'down', error });
+  }
+
   async close(): Promise<void> {
     const error = new TmclError('TMCL_CANCELLED', `The bus on ${this.link.name} was closed.`);
     this.attempt++;
@@ -71,17 +83,6 @@ export class LinkKeeper {
       this.timer = this.clock.after(SLOWEST_RETRY_MS, () => (this.retryMs = FIRST_RETRY_MS));
       this.become({ name: 'open' });
     }, fail);
-  }
-
-  private fail(cause: unknown): void {
-    const error =
-      cause instanceof TmclError
-        ? cause
-        : new TmclError('TMCL_NOT_CONNECTED', `Cannot use ${this.link.name}: ${messageOf(cause)}.`);
-    this.reopenAfter(this.retryMs);
-    this.retryMs = Math.min(2 * this.retryMs, SLOWEST_RETRY_MS);
-    const isNews = this.state.name !== 'down' || this.state.error.message !== error.message;
-    if (isNews) this.become({ name: 'down', error });
   }
 
   private reopenAfter(delayMs: number): void {

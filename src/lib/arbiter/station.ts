@@ -56,7 +56,7 @@ export class Station {
   ) {
     this.where = `Module ${target.address} on ${context.link.name}`;
     this.isAscii = context.link.framing === 'ascii';
-    this.ledger = new Ledger(this.isAscii, context.timeoutMs);
+    this.ledger = new Ledger(context.link.framing, context.timeoutMs);
     this.queue = new RequestQueue(context.backlog);
     this.presence = new Presence({
       clock: context.clock,
@@ -76,6 +76,11 @@ export class Station {
 
   get owesStop(): boolean {
     return this.queue.first('stop') !== undefined;
+  }
+
+  /** A CAN reply has only the low byte of the id, and a special reply has no address at all. */
+  mayHaveSent({ address }: Reply): boolean {
+    return address === undefined || address === (this.target.address & 0xff);
   }
 
   /** Resolves with a reply of status 100 or more; a refusal is TMCL_REJECTED. */
@@ -132,6 +137,13 @@ export class Station {
     return frame;
   }
 
+  /** The link had no room for that frame, so the request waits as if it had not been chosen. */
+  notSent(request: Request, frame: Command): void {
+    this.inFlight = undefined;
+    request.exchange.notSent(frame);
+    if (request.priority === 'stop') this.hasUntriedStop = true;
+  }
+
   /** The frame in flight has had its reply or its time-out. */
   finish(request: Request, step: Step, answeredAs: number | undefined): void {
     this.inFlight = undefined;
@@ -155,6 +167,7 @@ export class Station {
   linkFailed(error: Error): void {
     const { inFlight } = this;
     this.inFlight = this.lastSent = undefined;
+    this.ledger.linkFailed();
     if (inFlight) {
       this.ledger.trouble();
       const unknown = inFlight.effect === 'once' && inFlight.exchange.timesSent > 0;

@@ -1,11 +1,11 @@
 import { messageOf, TmclError } from '../errors';
 import { Lifetime } from '../async/lifetime';
-import type { Channel, ChannelListener } from './link';
+import type { Channel, ChannelListener, Written } from './link';
 
 /** A port or socket from one open to its close. */
 export interface Connection<Data> {
-  /** Throws if the data cannot go out now. */
-  write(data: Data): void;
+  /** Throws if the connection is broken. */
+  write(data: Data): Written;
   /** Called once. Discards what is still unsent. */
   close(): Promise<void>;
 }
@@ -52,10 +52,10 @@ export class ConnectingChannel<Data> implements Channel<Data> {
     });
   }
 
-  write(data: Data): void {
+  write(data: Data): Written {
     const { session } = this;
     try {
-      session?.connection?.write(data);
+      return session?.connection?.write(data);
     } catch (error) {
       if (session) this.lose(session, connectionLost(this.name, error));
     }

@@ -9,6 +9,10 @@ export interface Target {
   readonly replyId: number;
 }
 
+/** `full`: the frame was not taken, since a queue has no room for it now. That is no failure. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- most writers have no queue
+export type Written = 'full' | void;
+
 export interface LinkListener {
   /** All that one read gave, so that the bus has seen it before it sends again. */
   onReplies(replies: readonly Reply[]): void;
@@ -30,7 +34,7 @@ export interface Link {
   /** Why this link cannot carry the command to that module, if it cannot. */
   refusal(target: Target, command: Command): TmclError | undefined;
   /** Never throws and never holds a frame back for later: a failure goes to `onLost`. */
-  send(target: Target, command: Command): void;
+  send(target: Target, command: Command): Written;
   /** Safe in any state, and abandons an `open` that is under way. Never rejects. */
   close(): Promise<void>;
 }
@@ -48,7 +52,7 @@ export interface Channel<Data> {
   readonly bitsPerSecond: number;
   readonly diesSilently?: boolean;
   open(listener: ChannelListener<Data>): Promise<void>;
-  write(data: Data): void;
+  write(data: Data): Written;
   close(): Promise<void>;
 }
 

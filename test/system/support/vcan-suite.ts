@@ -4,6 +4,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import Mocha from 'mocha';
 import { createRawChannel } from 'socketcan';
+import { version } from 'socketcan/package.json';
 import { systemClock } from '../../../src/lib/async/clock';
 import { Bus } from '../../../src/lib/bus';
 import { command } from '../../../src/lib/protocol/command';
@@ -20,9 +21,9 @@ const newLink = (name = NAME) =>
   createLink({ transport: 'socketcan', interface: name }, systemClock);
 
 /** Puts the modules on the interface through a socket of their own, and gives its `stop`. */
-function attach(line) {
+function attach(line, name = NAME) {
   const channel = line.canChannel();
-  let socket = createRawChannel(NAME);
+  let socket = createRawChannel(name);
   channel.open({ onData: (frame) => socket?.send({ ...frame }), onLost() {} });
   socket.addListener('onMessage', (frame) => channel.write(frame));
   socket.addListener('onStopped', () => (socket = undefined));
@@ -58,7 +59,7 @@ function describeInterface() {
   it('sends frames that candump shows as the manual has them', async () => {
     const line = new SimulatedLine({ clock: systemClock });
     line.add(1).execute(command(9, 5, 2, 1000));
-    const candump = spawn('candump', ['-L', '-n', '6', NAME]);
+    const candump = spawn('candump', ['-L', '-n', '8', NAME]);
     let seen = '';
     candump.stdout.on('data', (text) => (seen += text));
     // This is the first test, so the first socket on the interface is candump's.
@@ -76,6 +77,8 @@ function describeInterface() {
       await Promise.all([arbiter.close(), detach()]);
     }
     assert.deepEqual(seen.match(/\w+#\w*/g), [
+      '001#88010000000000',
+      '002#0164880474012E',
       '001#0A050200000000',
       '002#01640A000003E8',
       '001#040100FFFFFC18',
@@ -138,10 +141,10 @@ function describeInterface() {
   it('reports a full transmit queue instead of blocking or keeping the frame', async () => {
     await link.open(heard);
     execFileSync('tc', ['qdisc', 'add', 'dev', NAME, 'root', 'pfifo', 'limit', '0']);
-    link.send(MODULE_1, command(6, 1));
+    const refused = link.send(MODULE_1, command(6, 1));
     execFileSync('tc', ['qdisc', 'delete', 'dev', NAME, 'root']);
-    await until(() => heard.losses.length);
-    assert.match(heard.losses[0].message, /no module acknowledges them\. Check power/);
+    const taken = link.send(MODULE_1, command(6, 1));
+    assert.deepEqual([refused, taken, heard.losses], ['full', undefined, []]);
   });
 
   it('lets go of its sockets', async () => {
@@ -155,10 +158,49 @@ function describeInterface() {
   });
 }
 
+/** A pair of interfaces has a queue for each direction. The host's holds each frame for a while. */
+function describeCrowd() {
+  const [near, far] = [`${NAME}n`, `${NAME}f`];
+  const tc = (...args) => `${execFileSync('tc', ['-s', 'qdisc', ...args])}`;
+  let line, bus, detach;
+
+  beforeEach(() => {
+    ip('add', near, 'type', 'vxcan', 'peer', 'name', far);
+    for (const name of [near, far]) ip('set', name, 'up');
+    line = new SimulatedLine({ clock: systemClock });
+    detach = attach(line, far);
+    bus = new Bus({ link: newLink(near), timeoutMs: 10_000 });
+  });
+
+  afterEach(async () => {
+    await bus.close();
+    await detach();
+    line.close();
+    ip('delete', near);
+  });
+
+  for (const room of [10, 3]) {
+    it(`all start and all stop behind a queue of ${room}`, async () => {
+      tc('add', 'dev', near, 'root', 'netem', 'delay', '100ms', 'limit', `${room}`);
+      const targets = Array.from({ length: 32 }, (_, n) => ({ address: 3 + n, replyId: 256 + n }));
+      const modules = targets.map(({ address, replyId }) => line.add(address, { replyId }));
+      const askAll = (...args) =>
+        Promise.all(targets.map((target) => bus.arbiter.request(target, ...args)));
+      await askAll(command(1, 0, 0, 100));
+      await until(() => modules.every((module) => module.state().moving));
+      await askAll(command(3), { priority: 'stop' });
+      await until(() => modules.every((module) => !module.state().moving));
+      const [, sent, dropped] = /(\d+) pkt \(dropped (\d+)/.exec(tc('show', 'dev', near));
+      assert.deepEqual([Number(sent), dropped > 0], [64, room < 10]);
+    });
+  }
+}
+
 const mocha = new Mocha({ timeout: 60_000, color: false });
 mocha.suite.emit('pre-require', globalThis, __filename, mocha);
 before(addInterface);
 after(() => ip('delete', NAME));
-describe('SocketCAN', describeInterface);
+describe(`SocketCAN ${version}`, describeInterface);
+describe('32 modules', describeCrowd);
 describeConformance('SocketCAN', rig, { second: { replyId: 0x103 } });
 mocha.run((failures) => process.exit(failures > 0 ? 1 : 0));

@@ -1,7 +1,7 @@
 import { TmclError } from '../../errors';
 import type { Command, Reply } from '../../protocol/command';
 import { decodeReply, encodeRequest } from '../../protocol/frames';
-import type { CanChannel, CanFrame, Link, LinkListener, Target } from '../link';
+import type { CanChannel, CanFrame, Link, LinkListener, Target, Written } from '../link';
 import { SentRequests } from '../sent-requests';
 
 const LAST_ID = 0x7ff;
@@ -40,14 +40,14 @@ export class CanLink implements Link {
     return new TmclError('TMCL_INVALID_CONFIG', text);
   }
 
-  send({ address, replyId }: Target, command: Command): void {
+  send({ address, replyId }: Target, command: Command): Written {
     const sent = this.sent.get(replyId) ?? new SentRequests();
     this.sent.set(replyId, sent);
     sent.add(address, command);
     // A reply is as long as its request, and the version text has eight characters.
     const data = Buffer.alloc(sent.layout === 'text' ? DATA_BYTES + 1 : DATA_BYTES);
     encodeRequest(0, command).copy(data, 0, 1, 1 + DATA_BYTES);
-    this.channel.write({ id: address, data });
+    return this.channel.write({ id: address, data });
   }
 
   close(): Promise<void> {
