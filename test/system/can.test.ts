@@ -1,25 +1,51 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import path from 'node:path';
-import { build } from 'esbuild';
-import { runWithCanKernel } from './support/can-kernel';
-import { ROOT, tempFolder } from './support/install';
+import manifest from '../../package.json';
+import { blocksScripts, installed, npm, ROOT } from './support/install';
+import { runOnKernel } from './support/kernel';
+import { RUNTIMES } from './support/runtimes';
 
 const LIMIT_MS = 360_000;
+const RANGE = manifest.optionalDependencies.socketcan;
+const NEWEST = RUNTIMES.at(-1)!;
 
-describe("the kernel's CAN stack", () => {
-  it('passes the SocketCAN tests and the conformance suite on vcan', async () => {
-    // One plain file, since compiling or loading many is slow under emulation.
-    const outfile = path.join(tempFolder('vcan'), 'suite.cjs');
-    await build({
-      entryPoints: [path.join(__dirname, 'support/vcan-suite.ts')],
-      outfile,
-      bundle: true,
-      platform: 'node',
-      external: ['mocha', 'socketcan'],
-    });
-    const modules = `NODE_PATH=${path.join(ROOT, 'node_modules')}`;
-    const command = ['env', modules, process.execPath, '--expose-gc', outfile];
-    const output = await runWithCanKernel(command, LIMIT_MS);
-    assert.match(output, /conformance: SocketCAN[^]* [1-9]\d+ passing/);
-  }).timeout(2 * LIMIT_MS);
+function versionIn(folder: string): string {
+  const file = path.join(folder, 'node_modules/socketcan/package.json');
+  return JSON.parse(fs.readFileSync(file, 'utf8')).version;
+}
+
+async function newestSocketCan(): Promise<string> {
+  const folder = await installed([`socketcan@${RANGE}`], NEWEST.node);
+  if (await blocksScripts(NEWEST.node)) {
+    await npm(['install-scripts', 'approve', 'socketcan'], folder, NEWEST.node);
+    await npm(['rebuild', 'socketcan'], folder, NEWEST.node);
+  }
+  return folder;
+}
+
+async function passes(node: string, folder: string): Promise<void> {
+  const suite = path.join(__dirname, 'support/vcan-suite.ts');
+  const output = await runOnKernel(suite, { node, folder, limitMs: LIMIT_MS });
+  assert.ok(output.includes(`SocketCAN ${versionIn(folder)}`), output);
+  assert.match(output, /conformance: SocketCAN[^]* [1-9]\d+ passing/);
+}
+
+describe("the kernel's CAN stack passes the SocketCAN tests and the conformance suite", function () {
+  this.timeout(2 * LIMIT_MS);
+  let oldest, newest;
+
+  // Side by side, since an emulated kernel is slow and uses one core.
+  before(async () => {
+    oldest = passes(process.execPath, ROOT);
+    newest = newestSocketCan().then((folder) => passes(NEWEST.node, folder));
+    await Promise.allSettled([oldest, newest]);
+  });
+
+  it(`with the oldest socketcan of ${RANGE}, on Node ${process.versions.node}`, async () => {
+    assert.equal(`^${versionIn(ROOT)}`, RANGE);
+    await oldest;
+  });
+
+  it(`with the newest socketcan for Node ${NEWEST.version}`, () => newest);
 });

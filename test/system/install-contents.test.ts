@@ -8,9 +8,9 @@ import { tarball, tempFolder } from './support/install';
 /** Besides compiled code and its types. */
 const ASSETS = [
   /^(package\.json|README\.md|LICENSE)$/,
-  /^dist\/(nodes|sidebar)\/[\w-]+\.html$/,
+  /^dist\/(nodes|routes)\/[\w-]+\.html$/,
   /^dist\/nodes\/icons\/tmcl-[\w-]+\.svg$/,
-  /^dist\/(nodes|sidebar)\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
+  /^dist\/(nodes|routes)\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
   /^examples\/[\w -]+\.json$/,
   /^resources\/[\w-]+\.(js|css)$/,
   /^resources\/uplot-license\.txt$/,

@@ -5,35 +5,48 @@ import path from 'node:path';
 import manifest from '../../package.json';
 import { openEditor } from './support/browser';
 import { EXAMPLES } from './support/examples';
-import { gitUrl, installed, nodeRelease, ROOT, tarball, tempFolder } from './support/install';
+import {
+  blocksScripts,
+  gitUrl,
+  installed,
+  npm,
+  ROOT,
+  tarball,
+  tempFolder,
+} from './support/install';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { Pty } from './support/pty';
-
-/** Without a version, Node-RED is the development dependency, which the lock file pins. */
-const PLATFORMS = [
-  { node: '20.20.2', nodeRed: '4.1', version: undefined },
-  { node: '22.24.0', nodeRed: '5.0', version: '5.0.7' },
-];
+import { RUNTIMES } from './support/runtimes';
 
 /** With no headers to compile against, `socketcan` fails to build. */
 const NO_HEADERS = `--nodedir=${tempFolder('no-headers')}`;
 
-const WAYS = [
-  { name: 'the tarball', source: tarball, hasCan: true },
-  { name: 'the tarball, when socketcan cannot be built', source: tarball, hasCan: false },
-  { name: 'a git URL', source: gitUrl, hasCan: false },
+const TARBALL = { name: 'the tarball', source: tarball, flags: [] };
+const WITHOUT_CAN = [
+  { name: 'the tarball, when socketcan cannot be built', source: tarball, flags: [NO_HEADERS] },
+  { name: 'a git URL', source: gitUrl, flags: [NO_HEADERS] },
 ];
+
+/** By Node's major version; others get the latest. 4.1 is the development dependency. */
+const NODE_RED = { 20: '4.1', 22: '5.0', 24: '4.1' };
+
+/** npm 12 refuses git URLs and unknown flags, so the rarer ways are tried on Node 20. */
+const CASES = RUNTIMES.flatMap((runtime) =>
+  [TARBALL, ...(runtime.major === 20 ? WITHOUT_CAN : [])].map((way) => ({
+    ...runtime,
+    way,
+    nodeRed: NODE_RED[runtime.major] ?? 'latest',
+  })),
+);
 
 const NODES = Object.keys(manifest['node-red'].nodes);
 const IN_PALETTE = NODES.filter((node) => !['bus', 'axis'].includes(node));
 
 const read = (file: string) => fs.readFileSync(path.join(ROOT, file), 'utf8');
 
-async function startOptions(platform: (typeof PLATFORMS)[number], way: (typeof WAYS)[number]) {
-  const [release, source] = await Promise.all([nodeRelease(platform.node), way.source()]);
-  const node = path.join(release, 'bin/node');
-  const install = [source, way.hasCan ? `--nodedir=${release}` : NO_HEADERS];
-  const { version } = platform;
+async function startOptions({ node, way, nodeRed }: (typeof CASES)[number]) {
+  const install = [await way.source(), ...way.flags];
+  const version = nodeRed === '4.1' ? undefined : nodeRed;
   await Promise.all([
     installed(install, node),
     version && installed([`node-red@${version}`], node),
@@ -45,36 +58,47 @@ describe('installing into an empty user directory', () => {
   // All at once, since each waits much for the registry. A failure shows in its own suite.
   before(async function () {
     this.timeout(600_000);
-    await Promise.allSettled(PLATFORMS.flatMap((on) => WAYS.map((way) => startOptions(on, way))));
+    await Promise.allSettled(CASES.map(startOptions));
   });
 
-  for (const platform of PLATFORMS) {
-    for (const way of WAYS) {
-      describe(`${way.name}, on Node ${platform.node} with Node-RED ${platform.nodeRed}`, () => {
-        let red: NodeRed;
+  for (const on of CASES) {
+    describe(`${on.way.name}, on Node ${on.version} with Node-RED ${on.nodeRed}`, () => {
+      let red: NodeRed;
 
-        before(async () => {
-          red = await startNodeRed(await startOptions(platform, way));
-          await red.logged(new RegExp(`Node-RED version: v${platform.nodeRed}\\.`));
-          await red.logged(new RegExp(`Node.js +version: v${platform.node}\\n`));
-        });
-        after(() => red?.stop());
-
-        it('moves a motor through a serial port', () => movesAMotor(red));
-        it('shows palette, icons, labels, help and examples', () => showsInTheEditor(red));
-        it(way.hasCan ? 'has SocketCAN' : 'says how to get SocketCAN', async () => {
-          const expected = way.hasCan
-            ? /The interface tmcl-absent does not exist/
-            : /socketcan package could not be loaded.*build-essential.*"npm install socketcan"/;
-          assert.match(await canFailure(red), expected);
-        });
-        it('has the tmcl command', () => {
-          const command = path.join(red.userDir, 'node_modules/.bin/tmcl');
-          const usage = execFileSync(red.process.spawnfile, [command, '--help']);
-          assert.match(usage.toString(), /doctor/);
-        });
+      before(async () => {
+        red = await startNodeRed(await startOptions(on));
+        await red.logged(new RegExp(`Node-RED version: v${on.nodeRed.replace('latest', '')}`));
+        await red.logged(new RegExp(`Node.js +version: v${on.version}\\n`));
       });
-    }
+      after(() => red?.stop());
+
+      it('moves a motor through a serial port', () => movesAMotor(red));
+      it('shows palette, icons, labels, help and examples', () => showsInTheEditor(red));
+      it('has the tmcl command', () => {
+        const command = path.join(red.userDir, 'node_modules/.bin/tmcl');
+        const usage = execFileSync(red.process.spawnfile, [command, '--help']);
+        assert.match(usage.toString(), /doctor/);
+      });
+
+      if (on.way !== TARBALL) {
+        it('says how to get SocketCAN', async () => {
+          const advice = /socketcan package could not be loaded.*build-essential.*"npm install s/;
+          assert.match(await canFailure(red), advice);
+        });
+        return;
+      }
+      it('has SocketCAN, with npm 12 after doing as the error says', async () => {
+        if (await blocksScripts(on.node)) {
+          const options = await startOptions(on);
+          const folder = await installed(options.install, on.node);
+          const [, advice] = /npm 12.*?"npm (.*?)"/.exec(await canFailure(red))!;
+          for (const args of advice.split(' && npm ')) await npm(args.split(' '), folder, on.node);
+          await red.stop();
+          red = await startNodeRed(options);
+        }
+        assert.match(await canFailure(red), /The interface tmcl-absent does not exist/);
+      });
+    });
   }
 });
 

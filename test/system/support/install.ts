@@ -8,10 +8,8 @@ import { promisify } from 'node:util';
 export const ROOT = path.join(__dirname, '../../..');
 
 const NOT_SOURCE = ['.git', '.cache', '.demo', 'node_modules', 'dist', 'resources'];
-/** As the palette manager installs. */
-const INSTALL = ['install', '--omit=dev', '--engine-strict', '--no-audit', '--prefer-offline'];
-/** Later releases are not seen, however deep in the tree. Move it on to test with newer ones. */
-const RELEASED_BEFORE = '2026-12-20';
+/** As the palette manager installs: no lock file, so each range gives what a user gets today. */
+const INSTALL = ['install', '--omit=dev', '--engine-strict', '--no-audit'];
 
 let scratch: string | undefined;
 
@@ -26,8 +24,20 @@ export function tempFolder(name: string): string {
 
 /** Runs npm under the given Node binary, and gives what it printed. */
 export async function npm(args: string[], cwd: string, node = process.execPath): Promise<string> {
-  const env = { ...process.env, PATH: path.dirname(node) + path.delimiter + process.env.PATH };
+  const prefix = path.join(node, '../..');
+  const env = {
+    ...process.env,
+    PATH: path.dirname(node) + path.delimiter + process.env.PATH,
+    // Compiles against the headers that came with that Node, libuv's among them.
+    npm_config_nodedir: prefix,
+    CPLUS_INCLUDE_PATH: prefix === '/usr' ? '' : path.join(prefix, 'include'),
+  };
   return (await promisify(execFile)('npm', args, { cwd, env })).stdout;
+}
+
+/** From version 12, npm runs no install script that the user has not approved. */
+export async function blocksScripts(node: string): Promise<boolean> {
+  return parseInt(await npm(['--version'], os.tmpdir(), node)) >= 12;
 }
 
 const results = new Map<string, Promise<string>>();
@@ -67,18 +77,12 @@ export function gitUrl(): Promise<string> {
   });
 }
 
-/** A folder with that release of Node: `bin/node`, and the headers to compile against. */
-export async function nodeRelease(version: string): Promise<string> {
-  const name = `node-linux-${process.arch}`;
-  return path.join(await installed([`${name}@${version}`]), 'node_modules', name);
-}
-
 /** A folder in which `npm install ...args` has run. Each is made once for a test run. */
 export function installed(args: string[], node = process.execPath): Promise<string> {
   return once([args, node], async () => {
     const folder = tempFolder('install');
     fs.writeFileSync(path.join(folder, 'package.json'), '{ "private": true }');
-    await npm([...INSTALL, `--before=${RELEASED_BEFORE}`, ...args], folder, node);
+    await npm([...INSTALL, ...args], folder, node);
     return folder;
   });
 }

@@ -2,11 +2,26 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
 import { ROOT, tempFolder } from './install';
 
-const MODULES = ['virtio_pci', '9pnet_virtio', '9p', 'vcan', 'can_raw'];
+const MODULES = [
+  ...['virtio_pci', '9pnet_virtio', '9p'],
+  ...['vcan', 'vxcan', 'can_raw', 'sch_netem'],
+  ...['uhci_hcd', 'ftdi_sio'],
+];
+const FTDI = [
+  '-usb',
+  '-chardev',
+  'null,id=far',
+  '-device',
+  'usb-serial,chardev=far,always-plugged=on',
+];
 const CACHE = path.join(ROOT, '.cache', `kernel-${MODULES.join('-')}`);
 const EXIT_MARK = 'guest exit code';
+
+let hasVcan: Promise<boolean> | undefined;
+let fetching: Promise<void> | undefined;
 
 async function run(program: string, args: string[], options = {}): Promise<string> {
   const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
@@ -18,34 +33,52 @@ async function run(program: string, args: string[], options = {}): Promise<strin
   }
 }
 
+export interface KernelOptions {
+  limitMs: number;
+  node?: string;
+  /** Whose `node_modules` has the native packages. */
+  folder?: string;
+  /** An emulated adapter appears as /dev/ttyUSB0. */
+  withFtdi?: boolean;
+}
+
 /**
- * Runs a command where it may make vcan interfaces, and gives what it printed: on this machine if
- * it allows that, else under an emulated Debian kernel that sees this machine's files read-only.
+ * Runs a program where it may make CAN interfaces, and gives what it printed: on this machine if
+ * that will do, else under an emulated Debian kernel that sees this machine's files read-only.
  */
-export async function runWithCanKernel(command: string[], limitMs: number): Promise<string> {
-  const [program, ...args] = command;
-  return (await hostHasVcan())
-    ? run(program, args, { timeout: limitMs })
-    : emulate(command, limitMs);
+export async function runOnKernel(program: string, options: KernelOptions): Promise<string> {
+  const { limitMs, node = process.execPath, folder = ROOT, withFtdi = false } = options;
+  // One plain file, since compiling or loading many is slow under emulation.
+  const outfile = path.join(tempFolder('bundle'), 'program.cjs');
+  const external = ['mocha', 'socketcan'];
+  await build({ entryPoints: [program], outfile, bundle: true, platform: 'node', external });
+  const modules = [folder, ROOT].map((it) => path.join(it, 'node_modules')).join(':');
+  const args = [`NODE_PATH=${modules}`, node, '--expose-gc', outfile];
+  return !withFtdi && (await (hasVcan ??= hostHasVcan()))
+    ? run('env', args, { timeout: limitMs })
+    : emulate(['env', ...args], withFtdi ? FTDI : [], limitMs);
 }
 
 async function hostHasVcan(): Promise<boolean> {
   const name = `tmcl${process.pid}`;
   try {
     await run('ip', ['link', 'add', name, 'type', 'vcan']);
+    await run('ip', ['link', 'add', `${name}n`, 'type', 'vxcan']);
+    await run('tc', ['qdisc', 'add', 'dev', name, 'root', 'netem']);
+    return true;
   } catch {
     return false;
+  } finally {
+    await Promise.allSettled([name, `${name}n`].map((it) => run('ip', ['link', 'delete', it])));
   }
-  await run('ip', ['link', 'delete', name]);
-  return true;
 }
 
-async function emulate(command: string[], limitMs: number): Promise<string> {
-  if (!fs.existsSync(CACHE)) await fetchKernel();
+async function emulate(command: string[], devices: string[], limitMs: number): Promise<string> {
+  if (!fs.existsSync(CACHE)) await (fetching ??= fetchKernel());
   const share = 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap';
   const args = [
     ['-accel', 'tcg', '-cpu', 'max', '-m', '768', '-nic', 'none', '-virtfs', share],
-    ['-nodefaults', '-no-reboot', '-display', 'none', '-serial', 'stdio'],
+    ['-nodefaults', '-no-reboot', '-display', 'none', '-serial', 'stdio', ...devices],
     ['-kernel', path.join(CACHE, 'vmlinuz'), '-initrd', await makeInitramfs(command)],
     // The timer check fails at random when the host is busy.
     ['-append', 'console=ttyS0 quiet panic=-1 no_timer_check mitigations=off'],
