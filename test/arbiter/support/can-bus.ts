@@ -1,5 +1,5 @@
 import { Bus } from '../../../src/lib/bus';
-import { hearCanFrame } from '../../../src/lib/simulator/can-face';
+import { hearCanFrame } from '../../../src/lib/simulator/line/can-face';
 import { SimulatedModule } from '../../../src/lib/simulator/module';
 import { CanLink } from '../../../src/lib/transport/can/can-link';
 import { QuickClock } from '../../faults/support/quick-clock';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Bus } from '../../../src/lib/bus';
-import { SimulatedLine } from '../../../src/lib/simulator/line';
+import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { CanLink } from '../../../src/lib/transport/can/can-link';
 import { slcanChannel } from '../../../src/lib/transport/can/slcan-channel';
 import { slcanStick } from '../../conformance/support/adapters';
