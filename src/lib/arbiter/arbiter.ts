@@ -125,7 +125,7 @@ export class Arbiter {
         warnings: this.warnings,
         isOpen: () => this.keeper.state.name === 'open',
         send: (station, frame) => this.send(station.target, frame),
-        finished: (station, step, busyMs) => this.finished(station, step, busyMs),
+        finished: (station, step, sentAtMs, nowMs) => this.finished(station, step, sentAtMs, nowMs),
       });
       this.lanes.set(id, lane);
     }
@@ -153,19 +153,19 @@ export class Arbiter {
     if (address !== undefined) this.arrivalAnnounced.emit(address);
   }
 
-  private finished(station: Station, step: Step, busyMs: number): void {
-    this.counters.busyMs += busyMs;
+  private finished(station: Station, step: Step, sentAtMs: number, nowMs: number): void {
+    this.counters.busyMs += nowMs - sentAtMs;
     if (step.kind === 'proceed' && (station.ledger.rollCall?.modules ?? 1) > 1) {
       this.warnings.sharedId(station.target.address);
     }
     if (step.kind === 'answered' || step.kind === 'proceed') {
-      this.lastSignOfLifeMs = this.clock.nowMs();
+      this.lastSignOfLifeMs = nowMs;
       return;
     }
     this.counters.timeouts++;
     if (step.kind === 'retry') this.counters.retries++;
     this.traffic.emit({ kind: 'unanswered', address: station.target.address });
-    const silentMs = this.clock.nowMs() - this.lastSignOfLifeMs;
+    const silentMs = nowMs - this.lastSignOfLifeMs;
     if (
       this.link.diesSilently &&
       station.presence.state === 'offline' &&

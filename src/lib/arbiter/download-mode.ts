@@ -10,13 +10,14 @@ export class DownloadMode {
   /** Whoever downloads. Only their requests are let through. */
   holder: Lifetime | undefined;
 
+  private readonly isHolders = ({ owner }: Request): boolean => owner === this.holder;
+
   /** @param leave Queues command 133 ahead of everything. */
   constructor(private readonly leave: () => void) {}
 
   /** Picks the requests that may be sent, unless all may. */
   get filter(): ((request: Request) => boolean) | undefined {
-    const { holder } = this;
-    return holder && (({ owner }) => owner === holder);
+    return this.holder && this.isHolders;
   }
 
   release(): void {

@@ -2,6 +2,7 @@ import type { Clock, Timer } from '../async/clock';
 import type { Command, Reply } from '../protocol/command';
 import type { Written } from '../transport/link';
 import type { Step } from './exchange';
+import { ReplyTimer } from './reply-timer';
 import type { Priority, Request } from './request';
 import { countRivals } from './rivals';
 import type { Station } from './station';
@@ -17,7 +18,7 @@ export interface LaneContext {
   isOpen(): boolean;
   send(station: Station, frame: Command): Written;
   /** A frame has had its reply or its time-out. */
-  finished(station: Station, step: Step, busyMs: number): void;
+  finished(station: Station, step: Step, sentAtMs: number, nowMs: number): void;
 }
 
 interface Turn {
@@ -28,9 +29,8 @@ interface Turn {
 interface Flight extends Turn {
   readonly frame: Command;
   readonly sentAtMs: number;
-  timer?: Timer;
   /** Another address that gave a reply with this frame's opcode. */
-  answeredAs?: number;
+  answeredAs: number | undefined;
 }
 
 /** Enough for the two checks before a move, and its MVP. */
@@ -49,6 +49,7 @@ export class Lane implements Sender {
     command: new WeakMap(),
     poll: new WeakMap(),
   };
+  private readonly replyTimer: ReplyTimer<Flight>;
   private turns = 0;
   private flight: Flight | undefined;
   /** Has just passed its fence, which counts only if it goes next. */
@@ -58,7 +59,12 @@ export class Lane implements Sender {
   private lastAnswer: { station: Station; atMs: number } | undefined;
   private nextProbeAtMs = 0;
 
-  constructor(private readonly context: LaneContext) {}
+  constructor(private readonly context: LaneContext) {
+    this.replyTimer = new ReplyTimer(context.clock, context.timeoutMs, (flight) => {
+      this.land(flight, flight.request.exchange.onTimeout(), context.clock.nowMs());
+      this.pump();
+    });
+  }
 
   get owesStop(): boolean {
     return this.longestWaiting('stop') !== undefined;
@@ -104,16 +110,18 @@ export class Lane implements Sender {
 
   pump(): void {
     if (!this.flight) this.context.window.offer(this);
+    if (!this.flight) this.replyTimer.stop();
   }
 
   sendNext(): void {
     if (this.flight || !this.context.isOpen()) return;
     const turn = this.choose();
     if (!turn) return;
-    const { clock, timeoutMs, window } = this.context;
+    const { clock, window } = this.context;
     const { station, request } = turn;
-    const frame = station.frameFor(request);
-    const flight: Flight = { station, request, frame, sentAtMs: clock.nowMs() };
+    const sentAtMs = clock.nowMs();
+    const frame = station.frameFor(request, sentAtMs);
+    const flight: Flight = { station, request, frame, sentAtMs, answeredAs: undefined };
     this.flight = flight;
     window.enter(this);
     if (this.context.send(station, frame) === 'full') {
@@ -124,18 +132,11 @@ export class Lane implements Sender {
     }
     this.served[request.priority].set(station, ++this.turns);
     // Setting a timer takes a while, which is better spent with the frame on its way.
-    if (this.flight !== flight) return;
-    flight.timer = clock.after(timeoutMs, () => {
-      // After a stall of the event loop the reply may be waiting unread: let it come first.
-      flight.timer = clock.after(0, () => {
-        this.land(flight, request.exchange.onTimeout(), clock.nowMs());
-        this.pump();
-      });
-    });
+    if (this.flight === flight) this.replyTimer.watch(flight);
   }
 
   linkFailed(error: Error): void {
-    this.flight?.timer?.cancel();
+    this.replyTimer.stop();
     this.pause?.cancel();
     this.flight = this.proceeding = this.pause = undefined;
     for (const station of this.stations.values()) station.linkFailed(error);
@@ -149,18 +150,17 @@ export class Lane implements Sender {
 
   private land(flight: Flight, step: Step, nowMs: number): void {
     const { station, request } = flight;
-    flight.timer?.cancel();
     if (step.kind === 'answered') this.lastAnswer = { station, atMs: nowMs };
     if (step.kind === 'proceed') this.proceeding = flight;
     // Listeners may make requests here; the line stays taken until they all have had their say.
     station.finish(request, step, flight.answeredAs);
     if (this.flight !== flight) return;
     this.flight = undefined;
-    this.isSilent = station.presence.strikes > 0;
     this.context.window.leave(this);
+    this.isSilent = station.presence.strikes > 0;
     if (station.isIdle) this.busy.delete(station);
     if (request.priority !== 'poll' && this.busy.size > 0) this.holdPollsBack();
-    this.context.finished(station, step, nowMs - flight.sentAtMs);
+    this.context.finished(station, step, flight.sentAtMs, nowMs);
   }
 
   /** The caller's next command comes a promise callback later; a poll must not slip in before it. */
@@ -175,6 +175,7 @@ export class Lane implements Sender {
   private choose(): Turn | undefined {
     const { proceeding } = this;
     this.proceeding = undefined;
+    if (this.busy.size === 0) return undefined;
     const stop = this.longestWaiting('stop');
     if (stop) return stop;
     if (proceeding && proceeding.station.next(proceeding.request.priority) === proceeding.request) {
@@ -200,7 +201,9 @@ export class Lane implements Sender {
       if (!request) continue;
       const doubtful = priority === 'stop' && station.presence.strikes > 0;
       const rank = (this.served[priority].get(station) ?? 0) + (doubtful ? this.turns : 0);
-      if (rank < bestRank) [best, bestRank] = [{ station, request }, rank];
+      if (rank >= bestRank) continue;
+      best = { station, request };
+      bestRank = rank;
     }
     return best;
   }

@@ -56,7 +56,11 @@ export class Request {
   }
 
   outcome(): Promise<Reply> {
-    return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
+    return new Promise((resolve, reject) => {
+      // There is nearly always just one, and a push would make room for 17.
+      if (this.waiters.length === 0) this.waiters = [{ resolve, reject }];
+      else this.waiters.push({ resolve, reject });
+    });
   }
 
   executed(reply: Reply | undefined): Executed {

@@ -128,11 +128,11 @@ export class Station {
   }
 
   /** The frame that the lane is to send for this request now. */
-  frameFor(request: Request): Command {
+  frameFor(request: Request, nowMs: number): Command {
     if (this.lastSent !== request) request.exchange.overtaken();
     this.inFlight = this.lastSent = request;
     if (request.priority === 'stop') this.hasUntriedStop = false;
-    const frame = request.exchange.nextFrame(this.context.clock.nowMs(), this.download.mayBeOn);
+    const frame = request.exchange.nextFrame(nowMs, this.download.mayBeOn);
     this.download.noteFrame(frame);
     return frame;
   }

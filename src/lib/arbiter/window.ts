@@ -3,7 +3,7 @@ import type { Clock, Timer } from '../async/clock';
 /** A lane, as the window sees it. */
 export interface Sender {
   readonly owesStop: boolean;
-  /** Its last frame went unanswered. */
+  /** Its last frame went unanswered. This does not change while the next is in flight. */
   readonly isSilent: boolean;
   /** Sends its next frame, if it has one, and calls `enter` for it. */
   sendNext(): void;
@@ -28,7 +28,8 @@ const FULL_LIMIT_TIMEOUTS = 3;
  */
 export class Window {
   private readonly size: number;
-  private readonly inFlight = new Set<Sender>();
+  private inFlight = 0;
+  private silentInFlight = 0;
   /** In the order of their turns. */
   private readonly waiting = new Set<Sender>();
   private pause: Timer | undefined;
@@ -40,9 +41,9 @@ export class Window {
     this.size = Math.max(1, Math.min(MOST_FRAMES, fitting));
   }
 
-  /** The sender may have something to send: it is let do so now, or when its turn comes. */
+  /** The sender may have something to send: it does so now, or when its turn comes. */
   offer(sender: Sender): void {
-    if (this.waiting.size === 0 && this.inFlight.size === 0 && !this.pause) {
+    if (this.waiting.size === 0 && this.inFlight === 0 && !this.pause) {
       sender.sendNext();
       return;
     }
@@ -51,12 +52,12 @@ export class Window {
   }
 
   enter(sender: Sender): void {
-    this.inFlight.add(sender);
+    this.count(sender, 1);
   }
 
   /** The sender's frame is done with. It makes an offer afterwards, which moves the others on. */
   leave(sender: Sender): void {
-    this.inFlight.delete(sender);
+    this.count(sender, -1);
     this.fullSinceMs = undefined;
   }
 
@@ -64,7 +65,7 @@ export class Window {
   refused(sender: Sender): void {
     const { clock, timeoutMs } = this.context;
     const sinceMs = (this.fullSinceMs ??= clock.nowMs());
-    this.inFlight.delete(sender);
+    this.count(sender, -1);
     this.waiting.add(sender);
     this.pause ??= clock.after(FULL_PAUSE_MS, () => {
       this.pause = undefined;
@@ -78,7 +79,7 @@ export class Window {
   clear(): void {
     this.pause?.cancel();
     this.pause = this.fullSinceMs = undefined;
-    this.inFlight.clear();
+    this.inFlight = this.silentInFlight = 0;
     this.waiting.clear();
   }
 
@@ -86,8 +87,13 @@ export class Window {
     return this.pause !== undefined;
   }
 
+  private count({ isSilent }: Sender, change: 1 | -1): void {
+    this.inFlight += change;
+    if (isSilent) this.silentInFlight += change;
+  }
+
   private admit(): void {
-    while (this.inFlight.size < this.size && !this.isPaused) {
+    while (this.inFlight < this.size && !this.isPaused) {
       const sender = this.next();
       if (!sender) return;
       this.waiting.delete(sender);
@@ -97,14 +103,12 @@ export class Window {
 
   /** Stops go first. Silent lanes keep a place for a whole time-out, so they get only half. */
   private next(): Sender | undefined {
-    let silentInFlight = 0;
-    for (const { isSilent } of this.inFlight) if (isSilent) silentInFlight++;
     let silentStop: Sender | undefined;
     let other: Sender | undefined;
     for (const sender of this.waiting) {
       if (sender.owesStop && !sender.isSilent) return sender;
       if (sender.owesStop) silentStop ??= sender;
-      else if (!sender.isSilent || silentInFlight < this.size / 2) other ??= sender;
+      else if (!sender.isSilent || this.silentInFlight < this.size / 2) other ??= sender;
     }
     return silentStop ?? other;
   }

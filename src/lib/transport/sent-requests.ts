@@ -21,9 +21,10 @@ export class SentRequests {
   }
 
   includes(address: number, command: Command): boolean {
-    return this.recent.some(
-      (sent) => sent.address === address && sameCommand(sent.command, command),
-    );
+    for (const sent of this.recent) {
+      if (sent.address === address && sameCommand(sent.command, command)) return true;
+    }
+    return false;
   }
 
   /** The version text, if it is expected. It has no checksum, so its form is all that marks it. */

@@ -4,6 +4,8 @@ import type { Lifetime } from '../../async/lifetime';
 import type { Port } from './binding';
 
 const READ_BYTES = 1024;
+/** libuv's flag. The poller reports once for each time that it is asked. */
+const READABLE = 1;
 const STUCK_WRITE_MS = 500;
 const STUCK = 'the port takes no more data';
 
@@ -48,8 +50,9 @@ export function startPollerIo(port: Port, { life, onData, onError }: PortEvents)
     }
   };
   const awaitData = (): void => {
-    if (!life.reason) poller.once('readable', onReadable);
+    if (!life.reason) poller.poll(READABLE);
   };
+  poller.on('readable', onReadable);
   awaitData();
 
   return (bytes) => {
