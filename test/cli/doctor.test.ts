@@ -57,7 +57,7 @@ describe('tmcl doctor', () => {
       second,
       /^Module 3: TMCM-1140, firmware V1\.19[^]*Not in this firmware:[^]*canHeartbeat/,
     );
-    assert.doesNotMatch(text, /DIFFERS|Outside the range/);
+    assert.doesNotMatch(text, /DIFFERS|IMPOSSIBLE|SLOW/);
     assert.deepEqual(
       new Set(executed.map(({ opcode }) => opcode)),
       new Set([GAP, GGP, GIO, 134, 135, 136]),
@@ -68,6 +68,59 @@ describe('tmcl doctor', () => {
   it('marks an assumption that does not hold', async () => {
     add(1).control({ supply: 4.5 });
     assert.match((await run('--address', '1')).text, /DIFFERS +The supply .*\(read 45\)/);
+  });
+
+  /** A module that gives these readings, whatever it holds. */
+  function addMisreading(readings, options) {
+    const module = add(1, options);
+    const receive = module.receive.bind(module);
+    module.receive = (request, face) => {
+      const value = readings[`${request.opcode} ${request.type}`];
+      const reply = (opcode, outcome) => face.reply(opcode, { ...outcome, value });
+      receive(request, value === undefined ? face : { ...face, reply });
+    };
+  }
+
+  it('fails for every reading that the table rules out, and names what is possible', async () => {
+    addMisreading({ '6 138': 144, '6 174': -65, '6 193': 9, '6 206': 1024, '10 73': 1234 });
+    const { code, text } = await run('--address', '1');
+    assert.equal(code, 1);
+    assert.match(text, /IMPOSSIBLE readings:\n +rampMode=144, but it can only be 0 to 2\n/);
+    assert.deepEqual(text.match(/\w+(?==\S+, but it can only be)/g), [
+      'rampMode',
+      'stallGuardThreshold',
+      'referenceSearchMode',
+      'loadValue',
+      'eepromLock',
+    ]);
+  });
+
+  it('fails for an impossible reading in ASCII mode too', async () => {
+    addMisreading({ '6 138': 144 });
+    assert.equal((await run('--address', '1', '--protocol', 'ascii')).code, 1);
+  });
+
+  it('accepts the tick timer of a module that has been on for a month', async () => {
+    addMisreading({ '10 132': 2_592_000_000 | 0 });
+    const { code, text } = await run('--address', '1');
+    assert.deepEqual([code, /tickTimer=(\S+)/.exec(text)[1]], [0, '2592000000']);
+  });
+
+  it("does not hold a model without a table to another model's", async () => {
+    addMisreading({ '136 1': (9999 << 16) | 0x100, '6 4': 51_200 });
+    const { code, text } = await run('--address', '1');
+    assert.match(text, /this model has no table:\n +maxVelocity=51200/);
+    assert.equal(code, 0);
+  });
+
+  it('passes on that replies arrive which it did not ask for', async () => {
+    const module = add(1);
+    const receive = module.receive.bind(module);
+    module.receive = (request, face) => {
+      receive(request, face);
+      if (request.opcode === GGP) receive(command(3), face);
+    };
+    assert.match((await run('--address', '1')).text, /Warning: Replies that nobody here asked for/);
   });
 
   it('reads the error flags only when asked, and says so', async () => {
@@ -106,6 +159,10 @@ describe('tmcl doctor', () => {
   for (const [call, text] of Object.entries({
     '--host 127.0.0.1': /tcp needs --port/,
     '--transport tcp --port 1': /tcp needs --host/,
+    '--path a --path b': /--path can be given only once/,
+    '--path a --baud-rate 9600 --baud-rate fast': /--baud-rate takes a whole number/,
+    '--transport slcan --path a --baud-rate 1 --baud-rate 2': /--baud-rate can be given only once/,
+    '--transport slcan --path a --bit-rate 500000 --bit-rate 7': /cannot run at 7 bit/,
     '--address 1': /serial needs --path/,
     '--transport usb': /transport must be serial, tcp/,
     '--host 127.0.0.1 --port 65536': /port must be .* to 65535/,

@@ -2,9 +2,11 @@ import type { Arbiter } from '../arbiter/arbiter';
 import { hasCode } from '../errors';
 import { findModel, TMCM_1140 } from '../models/catalogue';
 import type { Parameter } from '../models/parameter';
-import { command } from '../protocol/command';
+import { identify } from '../motion/identify';
+import { command, INT32_MAX } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
+import type { Link } from '../transport/link';
 import { ASSUMPTIONS, type Finding } from './assumptions';
 import { Reader } from './reader';
 import type { FoundModule } from './scan-bus';
@@ -14,12 +16,23 @@ export interface ExamineOptions {
   readonly readErrorFlags?: boolean;
 }
 
+export interface Reading {
+  readonly parameter: Parameter;
+  /** Undefined where the module lacks the parameter. */
+  readonly value: number | undefined;
+}
+
 export interface Examination {
   /** In rising order. */
   readonly replyTimesMs: readonly number[];
+  /** What the quicker replies took beyond their time on the wire and the module's own pause. */
+  readonly heldBackMs: number;
   readonly findings: readonly (Finding & { readonly text: string })[];
-  /** Of motor 0 and bank 0. The value is undefined where the module lacks the parameter. */
-  readonly readings: readonly { parameter: Parameter; value: number | undefined }[];
+  /** Of motor 0 and bank 0. */
+  readonly readings: readonly Reading[];
+  /** Those that the table rules out. Without a table for the model, they prove nothing. */
+  readonly outliers: readonly Reading[];
+  readonly hasOwnTable: boolean;
 }
 
 const TIMED_READS = 20;
@@ -49,7 +62,12 @@ export async function examine(
   }
 
   const readings = [];
-  const { axisParameters, globalParameters } = findModel(module.model ?? '') ?? TMCM_1140;
+  // In ASCII mode a module has no name, but its parameters can show its family.
+  const model = module.model
+    ? findModel(module.model)
+    : (await identify(arbiter.station(module), undefined)).model;
+  const hasOwnTable = !!model && model.axisParameters.length > 0;
+  const { axisParameters, globalParameters } = hasOwnTable ? model : TMCM_1140;
   for (const parameter of [...axisParameters, ...globalParameters]) {
     const { number, bank } = parameter;
     const isAxis = bank === undefined;
@@ -57,9 +75,33 @@ export async function examine(
       continue;
     }
     const value = await reader.value(command(isAxis ? Op.GAP : Op.GGP, number));
-    readings.push({ parameter, value });
+    const isUnsigned = value !== undefined && parameter.max > INT32_MAX;
+    readings.push({ parameter, value: isUnsigned ? value >>> 0 : value });
   }
-  return { replyTimesMs: replyTimesMs.sort((a, b) => a - b), findings, readings };
+  replyTimesMs.sort((a, b) => a - b);
+  const pauseMs = (await reader.setting(GP.telegramPause)) ?? 0;
+  const heldBackMs = beyondWire(arbiter.link, replyTimesMs, pauseMs);
+  const outliers = readings.filter(({ parameter, value }) => !isPossible(parameter, value));
+  return { replyTimesMs, heldBackMs, findings, readings, outliers, hasOwnTable };
+}
+
+/** Goes by the lower quartile: a busy machine slows some replies, and a latency timer nearly all. */
+function beyondWire(link: Link, risingMs: readonly number[], pauseMs: number): number {
+  const quickMs = (risingMs[risingMs.length >> 2] ?? 0) - (link.framing === 'can' ? 0 : pauseMs);
+  // A reply that is quicker than the wire allows has not crossed one at that speed.
+  return Math.max(0, quickMs < link.exchangeMs ? quickMs : quickMs - link.exchangeMs);
+}
+
+/** The values that a parameter can read as, where they are fewer than its range. */
+export function readableValues({ allowed, min, max }: Parameter): readonly number[] | undefined {
+  // Allowed values outside the range are keys to write, as for the EEPROM's lock.
+  return allowed?.every((value) => value >= min && value <= max) ? allowed : undefined;
+}
+
+function isPossible(parameter: Parameter, value: number | undefined): boolean {
+  if (value === undefined) return true;
+  const isInRange = value >= parameter.min && value <= parameter.max;
+  return readableValues(parameter)?.includes(value) ?? isInRange;
 }
 
 /** Newer manuals put the mode in the top byte. Old ones give it alone, whatever the type. */
