@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fieldsOf, problemOf, resolveSettings } from '../../src/editor/forms/form';
+import { fieldsOf, problemOf, resolveSettings, warningOf } from '../../src/editor/forms/form';
 import { FORMS } from '../../src/editor/forms/forms';
 import { installEditor } from './support';
 
@@ -18,6 +18,9 @@ const typed = (name: string, value: string, type = 'num') => ({
 describe('forms', () => {
   installEditor({
     usb: {},
+    text: { protocol: 'ascii' },
+    can: { transport: 'socketcan' },
+    either: { transport: '${TRANSPORT}' },
     slide: { unit: 'mm' },
     spindle: { unit: 'rev', speedUnit: 'rpm' },
     bare: {},
@@ -52,6 +55,12 @@ describe('forms', () => {
     ['axis', startUp('runCurrent', 'on'), 'settings'],
     ['move', typed('position', '\u221212,5 mm')],
     ['move', typed('position', '12 cm'), 'position'],
+    ['axis', { address: 255 }],
+    ['axis', { address: 256 }, 'address'],
+    ['axis', { bus: 'text', address: 27 }, 'address'],
+    ['axis', { bus: 'can', address: 2047 }],
+    ['axis', { bus: 'can', address: 2048 }, 'address'],
+    ['axis', { bus: 'either', address: 256 }],
     ['axis', { microsteps: 12 }, 'microsteps'],
     ['axis', { microsteps: 16, heartbeat: 0, invert: 'false' }],
     ['axis', { heartbeat: '99' }, 'heartbeat'],
@@ -87,6 +96,27 @@ describe('forms', () => {
   for (const [node, stored, ...invalid] of cases) {
     it(`${invalid.length ? 'refuse' : 'accept'} ${node} ${JSON.stringify(stored)}`, () => {
       assert.deepEqual(open(node, stored).invalid, invalid);
+    });
+  }
+
+  const notes: [stored: object, field: string, note: RegExp | undefined][] = [
+    [{ address: 'one' }, 'address', /^On a serial bus, .* whole number from 0 to 255\.$/],
+    [{ address: 2 }, 'address', /^2 is the host's own address/],
+    [{ address: 3 }, 'address', undefined],
+    [{ bus: 'can', address: 2, replyId: 9 }, 'address', undefined],
+    [{ bus: 'can', address: 9, replyId: 9 }, 'address', /also the CAN reply id/],
+    [{ runCurrent: 'high' }, 'runCurrent', /^\D+$/],
+    [{ runCurrent: 1200 }, 'runCurrent', /gives 6 A\. For 1200 mA, enter 1\.2\.$/],
+    [{ standbyCurrent: '300' }, 'standbyCurrent', /For 300 mA, enter 0\.3\.$/],
+    [{ runCurrent: 2.8, model: 'TMCM-1140' }, 'runCurrent', /^A TMCM-1140 gives at most 2 A\.$/],
+    [{ runCurrent: 2, model: 'TMCM-1140' }, 'runCurrent', undefined],
+    [{ runCurrent: '${AMPS}' }, 'runCurrent', undefined],
+  ];
+  for (const [stored, name, note] of notes) {
+    it(`${note ? 'remark' : 'say nothing'} on an axis with ${JSON.stringify(stored)}`, () => {
+      const { form, settings } = open('axis', stored);
+      const field = fieldsOf(form).find((it) => it.name === name)!;
+      assert.match(problemOf(field, settings) ?? warningOf(field, settings) ?? '', note ?? /^$/);
     });
   }
 

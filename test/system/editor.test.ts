@@ -145,9 +145,9 @@ describe('the editor', () => {
     await editor.edit('axis');
     await editor.fill({ address: '9' });
     await editor.dialog.getByRole('button', { name: 'Find modules' }).click();
+    await editor.dialog.getByText('Module 2 has the address that replies go to').waitFor();
     await editor.dialog.getByRole('button', { name: /^5: TMCM-1140/ }).click();
     assert.equal(await editor.field('address').inputValue(), '5');
-    await editor.dialog.getByText('Module 2 has the address that replies go to').waitFor();
 
     await editor.dialog.getByText('More settings').click();
     await row('settings').locator('.red-ui-editableList-addButton').click();
@@ -180,11 +180,18 @@ describe('the editor', () => {
 
   it('works behind a login, where its requests need the token', async () => {
     const login = { username: 'admin', password: 'password' };
-    const users = [{ ...login, password: PASSWORD_HASH, permissions: '*' }];
+    const users = [
+      { ...login, password: PASSWORD_HASH, permissions: '*' },
+      { username: 'guest', password: PASSWORD_HASH, permissions: 'read' },
+    ];
     const guarded = await startNodeRed({ settings: { adminAuth: { type: 'credentials', users } } });
     try {
       await guarded.deploy(flow(BUS, AXIS, node('move')));
       assert.equal((await guarded.request('tmcl/buses/bus/scan', { body: {} })).status, 401);
+      const token = await guarded.login('guest', 'password');
+      for (const route of ['tmcl/searches', 'tmcl/searches/any', 'tmcl/searches/any/cancel']) {
+        assert.equal((await guarded.request(route, { body: {}, token })).status, 401, route);
+      }
       const admin = await openEditor(guarded, { login });
       try {
         await admin.edit('axis');

@@ -15,14 +15,15 @@ export function definitionOf(form: Form): object {
     dialog?.dispose();
     dialog = undefined;
   };
-  const paletteLabel = (): string => text(`${form.node}.name`);
+  const name = (): string => text(`${form.node}.name`);
 
   return {
     color: NODE_COLOUR,
     defaults: Object.fromEntries(fieldsOf(form).flatMap((field) => propertiesOf(form, field))),
-    paletteLabel,
+    // The palette's search sees only this and the type, so it has the words that people look for.
+    paletteLabel: () => findText(`${form.node}.paletteLabel`) ?? name(),
     label(this: EditorNode): string {
-      return asText(this.name) || (form.label?.(resolveSettings(form, this)) ?? paletteLabel());
+      return asText(this.name) || (form.label?.(resolveSettings(form, this)) ?? name());
     },
     labelStyle(this: EditorNode): string {
       return this.name ? 'node_label_italic' : '';

@@ -1,11 +1,13 @@
 import { element, icon } from '../shared/dom';
 import { text } from '../shared/text';
 import { type Control, type Field, holds } from './field';
-import { fieldText, type Form, problemOf, resolveSettings } from './form';
+import { fieldText, type Form, problemOf, resolveSettings, warningOf } from './form';
+import { type OpenForm, openForms } from './open-forms';
 import { asText, type Settings } from '../shared/settings';
 
 /** A form while it is open. It builds its rows, and keeps them in step with what is typed. */
-export class Dialog {
+export class Dialog implements OpenForm {
+  readonly id: string;
   private readonly rows: Row[];
   private readonly initial: Settings;
 
@@ -13,6 +15,7 @@ export class Dialog {
     private readonly form: Form,
     stored: Settings & { _def?: { category: string } },
   ) {
+    this.id = asText(stored.id);
     const isConfig = stored._def?.category === 'config';
     const root = element('div', { className: 'tmcl-form' });
     const more = element('details', {}, element('summary', {}, text('common.more')));
@@ -28,6 +31,7 @@ export class Dialog {
     const rare = (form.more ?? []).map((field) => addRow(more, field));
     this.rows.push(...rare);
     this.initial = this.read();
+    openForms.set(form.node, this);
 
     const refresh = (): void => {
       const current = resolveSettings(form, this.read());
@@ -51,18 +55,23 @@ export class Dialog {
     );
   }
 
+  fill(values: Settings): void {
+    for (const row of this.rows) row.fill(values);
+  }
+
   dispose(): void {
+    openForms.delete(this.form.node);
     for (const { control } of this.rows) control.dispose?.();
   }
 
-  private read(): Settings {
+  read(): Settings {
     return Object.fromEntries(this.rows.flatMap(({ control }) => Object.entries(control.read())));
   }
 }
 
 class Row {
   readonly control: Control;
-  state: 'hidden' | 'valid' | 'invalid' = 'valid';
+  state: 'hidden' | 'valid' | 'doubtful' | 'invalid' = 'valid';
   private readonly element: HTMLElement;
   private readonly unit = element('span', { className: 'tmcl-unit' });
   private readonly note = element('div', { className: 'tmcl-note', ariaLive: 'polite' });
@@ -86,16 +95,23 @@ class Row {
     this.control = field.render(slot, { id, settings, findText: this.findText });
   }
 
+  fill(values: Settings): void {
+    const { name } = this.field;
+    if (name in values)
+      $('input, select', this.element).val(asText(values[name])).trigger('change');
+  }
+
   refresh(settings: Settings): void {
     const { name, when, unit, options } = this.field;
     const problem = problemOf(this.field, settings);
+    const warning = warningOf(this.field, settings);
     if (!holds(when, settings)) this.state = 'hidden';
-    else this.state = problem ? 'invalid' : 'valid';
+    else this.state = problem ? 'invalid' : warning ? 'doubtful' : 'valid';
     this.element.dataset.state = this.state;
 
     const chosen = options?.find((option) => option === asText(settings[name]));
     const hint = (chosen && this.findText(`hints.${chosen}`)) || this.findText('hint');
-    this.note.textContent = problem ?? hint ?? '';
+    this.note.textContent = problem ?? warning ?? hint ?? '';
     this.unit.textContent = typeof unit === 'function' ? unit(settings) : (unit ?? '');
     this.control.refresh?.(settings);
   }

@@ -9,6 +9,8 @@ export interface FieldOptions {
   /** Elsewhere the field is hidden and not checked. */
   readonly when?: Condition;
   readonly unit?: string | ((settings: Settings) => string);
+  /** Of a value that is well formed but probably not meant. It does not mark the node. */
+  readonly warning?: (settings: Settings) => string | undefined;
 }
 
 /** One row of a form. Its texts are in the node's catalogue, under `fields.<name>`. */

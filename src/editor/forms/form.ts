@@ -9,7 +9,7 @@ export interface Form {
   readonly fields: readonly Field[];
   /** Rare settings, folded away. */
   readonly more?: readonly Field[];
-  /** The label of a node without a name; by default that of the palette. */
+  /** The label of a node without a name; by default the `name` in its catalogue. */
   label?(settings: Settings): string | undefined;
 }
 
@@ -27,8 +27,15 @@ export function resolveSettings(form: Form, stored: Settings): Settings {
 }
 
 export function problemOf(field: Field, settings: Settings): string | undefined {
-  const checked = holds(field.when, settings) === true && !isEnv(settings[field.name]);
-  return checked ? field.problem(settings) : undefined;
+  return isChecked(field, settings) ? field.problem(settings) : undefined;
+}
+
+export function warningOf(field: Field, settings: Settings): string | undefined {
+  return isChecked(field, settings) ? field.warning?.(settings) : undefined;
+}
+
+function isChecked(field: Field, settings: Settings): boolean {
+  return holds(field.when, settings) === true && !isEnv(settings[field.name]);
 }
 
 /** A field's text from its node's catalogue, or from the one that all forms share. */

@@ -1,70 +1,41 @@
-import type { FoundModule, Scan } from '../../../lib/diagnosis/scan-bus';
-import { AdminError, callAdmin } from '../../shared/admin';
-import { announceChange, element, icon } from '../../shared/dom';
+import { DEFAULT_HOST_ADDRESS } from '../../../lib/protocol/frames';
+import { asNumber, asText, isEnv, type Settings } from '../../shared/settings';
 import { text } from '../../shared/text';
 import type { Field } from '../field';
-import { asText } from '../../shared/settings';
-import { numberField, renderInput } from './basic';
+import { numberField } from './basic';
 
-type Findings = Pick<Scan, 'modules' | 'warnings'>;
-
-const OPTIONS = { icon: 'map-marker', default: '1', whole: true, min: 0, max: 2047 };
-
-/** A module's address, with a button that asks the deployed bus which modules answer. */
-export const ADDRESS: Field = {
-  ...numberField('address', OPTIONS),
-  render(slot, context) {
-    const control = renderInput(slot, 'address', context, OPTIONS);
-    const { input } = control;
-    const find = button(icon('search'), text('axis.scan.find'));
-    const results = element('div', { className: 'tmcl-found', ariaLive: 'polite' });
-    slot.append(element('div', { className: 'tmcl-picker' }, input, find), results);
-
-    const offer = ({ address, model, firmware }: FoundModule): HTMLElement => {
-      const choice = button(`${address}: ${[model, firmware].filter(Boolean).join(' ')}`);
-      choice.onclick = () => {
-        input.value = String(address);
-        announceChange(input);
-      };
-      return choice;
-    };
-    let bus = '';
-    const search = async (): Promise<void> => {
-      const searched = bus;
-      find.disabled = true;
-      results.replaceChildren(icon('spinner fa-spin'), text('axis.scan.searching'));
-      const { modules, warnings } = await scan(searched);
-      find.disabled = false;
-      if (searched !== bus) return;
-      const notes = warnings.map((warning) => element('div', {}, warning));
-      results.replaceChildren(...modules.map(offer), ...notes);
-    };
-    find.onclick = () => void search();
-
-    return {
-      ...control,
-      refresh(settings) {
-        control.refresh?.(settings);
-        if (bus !== asText(settings.bus)) results.replaceChildren();
-        bus = asText(settings.bus);
-      },
-    };
-  },
+const RANGES = {
+  binary: { min: 0, max: 255 },
+  ascii: { min: 1, max: 26 },
+  can: { min: 0, max: 2047 },
 };
 
-/** Where there are no modules, a warning says why. */
-async function scan(bus: string): Promise<Findings> {
-  const nothing = (why: string): Findings => ({ modules: [], warnings: [why] });
-  try {
-    const route = `buses/${encodeURIComponent(bus)}/scan`;
-    const found = await callAdmin<Scan>('POST', route);
-    return found.modules.length > 0 ? found : nothing(text('axis.scan.none'));
-  } catch (error) {
-    if (!(error instanceof AdminError)) throw error;
-    return nothing(error.status === 404 ? text('axis.scan.deployFirst') : error.message);
-  }
+/** That of an axis's bus, unless it has none yet or an environment variable decides. */
+export function framingOf(bus: Settings | undefined): keyof typeof RANGES | undefined {
+  if (!bus || isEnv(bus.transport)) return undefined;
+  if (['socketcan', 'slcan'].includes(asText(bus.transport))) return 'can';
+  return bus.protocol === 'ascii' ? 'ascii' : 'binary';
 }
 
-function button(...content: (Node | string)[]): HTMLButtonElement {
-  return element('button', { type: 'button', className: 'red-ui-button' }, ...content);
+function busFraming({ bus }: Settings): ReturnType<typeof framingOf> {
+  return framingOf((RED.nodes.node(asText(bus)) as Settings | null) ?? undefined);
 }
+
+/** A module's address, within what its bus can carry. */
+export const ADDRESS: Field = {
+  ...numberField('address', { icon: 'map-marker', default: '1' }),
+  problem(settings) {
+    const framing = busFraming(settings);
+    const { min, max } = RANGES[framing ?? 'can'];
+    const address = asNumber(settings.address);
+    if (Number.isInteger(address) && address >= min && address <= max) return undefined;
+    return text(`axis.addresses.${framing ?? 'any'}`, { min, max });
+  },
+  // Not a problem, since it works for a module that is alone on its line.
+  warning(settings) {
+    const onCan = busFraming(settings) === 'can';
+    const host = onCan ? asNumber(settings.replyId) : DEFAULT_HOST_ADDRESS;
+    if (asNumber(settings.address) !== host) return undefined;
+    return onCan ? text('axis.isReplyId') : text('axis.isHostAddress', { host });
+  },
+};

@@ -5,7 +5,9 @@ import { accelerationUnit, positionUnit, velocityUnit } from '../axis-facts';
 import type { Field } from '../field';
 import { ADDRESS } from '../fields/address';
 import { checkboxField, choiceField, configField, NAME, numberField } from '../fields/basic';
+import { currentField } from '../fields/current';
 import { STARTUP_SETTINGS } from '../fields/startup-settings';
+import { finderField } from '../finder/finder';
 import type { Form } from '../form';
 import { asNumber, asText, isBlank } from '../../shared/settings';
 
@@ -34,6 +36,7 @@ export const axis: Form = {
   fields: [
     NAME,
     configField('bus', 'plug'),
+    finderField(),
     ADDRESS,
     choiceField('unit', UNITS, { icon: 'arrows-h' }),
     travelPerRev,
@@ -46,8 +49,8 @@ export const axis: Form = {
         asNumber(velocity) > asNumber(maxVelocity) ? text('axis.aboveMaximum') : undefined,
     }),
     numberField('acceleration', { icon: 'line-chart', unit: accelerationUnit, positive: true }),
-    numberField('runCurrent', { icon: 'bolt', unit: 'A RMS', positive: true }),
-    numberField('standbyCurrent', { icon: 'pause', unit: 'A RMS', positive: true }),
+    currentField('runCurrent', 'bolt'),
+    currentField('standbyCurrent', 'pause'),
     numberField('minPosition', { icon: 'long-arrow-left', unit: positionUnit }),
     numberField('maxPosition', {
       icon: 'long-arrow-right',

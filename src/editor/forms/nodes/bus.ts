@@ -5,6 +5,7 @@ import { text } from '../../shared/text';
 import type { Field } from '../field';
 import { choiceField, NAME, numberField, renderInput, textField } from '../fields/basic';
 import { Picker, type Suggestion } from '../fields/picker';
+import { finderField } from '../finder/finder';
 import type { Form } from '../form';
 import { asText } from '../../shared/settings';
 
@@ -72,6 +73,7 @@ export const bus: Form = {
       default: '1000000',
       unit: 'bit/s',
     }),
+    finderField({ transport: ['serial', 'tcp', 'socketcan', 'slcan'] }),
     choiceField('simulatedModel', SIMULATED_MODELS, {
       icon: 'microchip',
       when: simulator,

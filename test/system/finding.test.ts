@@ -1,0 +1,206 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { serveLine } from '../../src/lib/simulator/line/server';
+import { type Editor, openEditor } from './support/browser';
+import { flow, type Message, type NodeRed, startNodeRed } from './support/node-red';
+import { type OneSpeed, startOneSpeed } from './support/one-speed';
+
+const EMPTY = [{ id: 'tab', type: 'tab', label: 'Empty' }];
+const MOVE = { id: 'move', type: 'tmcl-move', axis: 'axis' };
+const MODULE_40 = '40: TMCM-1140 V1.46, 115200 baud';
+
+describe('finding modules', () => {
+  let port: OneSpeed;
+  let red: NodeRed;
+
+  before(async () => {
+    port = await startOneSpeed({ baudRate: 115_200, addresses: [40] });
+    red = await startNodeRed({ env: { MOTOR_PORT: port.path } });
+  });
+  after(async () => {
+    await red?.stop();
+    await port?.close();
+  });
+  beforeEach(async () => {
+    await red.deploy(EMPTY);
+    red.clear();
+    port.ratesUsed.clear();
+    port.pty.received.length = 0;
+  });
+
+  const bus = (baudRate: number) => ({ id: 'bus', type: 'tmcl-bus', path: port.path, baudRate });
+  const axis = (address: number) => ({ id: 'axis', type: 'tmcl-axis', bus: 'bus', address });
+  const isHeld = () => port.pty.descriptors(red.process.pid) > 0;
+
+  describe('in the editor', () => {
+    let editor: Editor;
+    before(async () => (editor = await openEditor(red)));
+    after(() => editor?.close());
+    afterEach(() => assert.deepEqual(editor.problems.splice(0), []));
+
+    const press = (name: string) => editor.dialog.getByRole('button', { name }).click();
+    const saved = async (type: string) => (await editor.nodes()).find((it) => it.type === type)!;
+
+    it('leads from a port and nothing else to a moving axis, with one deploy', async () => {
+      await editor.reload();
+      const move = await editor.drag('tmcl-move');
+      await editor.edit(move);
+      await editor.addConfig('axis');
+      await editor.addConfig('bus');
+      await editor.fill({ path: port.path });
+      await press('Find modules');
+      await editor.dialog.getByText(/^Trying address \d+ at \d+ baud/).waitFor();
+      await press(MODULE_40);
+      await editor.dialog.getByText(/^Tried address 1-32 at 9600 baud; /).waitFor();
+      assert.equal(await editor.field('baudRate').inputValue(), '115200');
+      assert.deepEqual(new Set(port.pty.frames.map(({ opcode }) => opcode)), new Set([136]));
+      await editor.save();
+      assert.equal(await editor.field('address').inputValue(), '40');
+      await editor.save();
+      await editor.fill({ position: ['num', '6400'] });
+      await editor.save();
+
+      await editor.deploy();
+      await red.status(move, /status\.connected/);
+      red.inject(move);
+      // An eighth of a turn, at the 256 microsteps that a module comes with.
+      await red.until('the shaft to arrive', () => port.line.find(40).state().turns === 1 / 8);
+    });
+
+    it("sets the bus's baud rate from the axis form, in a way that can be undone", async () => {
+      await red.deploy([...EMPTY, bus(9600), axis(40)]);
+      await editor.reload();
+      await editor.edit('axis');
+      await press('Find modules');
+      await press(MODULE_40);
+      await editor.dialog.getByText('The bus is now set to 115200 baud.').waitFor();
+      await editor.cancel();
+      assert.equal((await saved('tmcl-bus')).baudRate, '115200');
+      await editor.page.evaluate(`RED.actions.invoke('core:undo')`);
+      assert.equal((await saved('tmcl-bus')).baudRate, 9600);
+    });
+
+    it('says why a port that is in use is searched at one rate, and stops when asked', async () => {
+      await red.deploy(flow(bus(9600), axis(1), MOVE));
+      await editor.reload();
+      await editor.edit('bus');
+      await editor.fill({ baudRate: '115200' });
+      await press('Find modules');
+      await editor.dialog.getByText('so only 9600 baud can be tried').waitFor();
+      await editor.dialog.getByText(/^Trying address \d+ at 9600 baud/).waitFor();
+      await press('Stop searching');
+      await editor.dialog.getByText('The search was stopped.').waitFor();
+      await editor.cancel();
+      assert.deepEqual([...port.ratesUsed], [9600]);
+    });
+
+    it('names a port that cannot be opened, as text', async () => {
+      await red.deploy([...EMPTY, bus(9600)]);
+      await editor.reload();
+      await editor.edit('bus');
+      await editor.fill({ path: `${port.path}<b>` });
+      await press('Find modules');
+      await editor.dialog.getByText(`Cannot open ${port.path}<b>: it does not exist.`).waitFor();
+      await editor.cancel();
+    });
+
+    for (const language of ['en-US', 'de']) {
+      it(`has palette labels in ${language} that searches find, with no word broken`, async () => {
+        const own = language === 'de' ? await openEditor(red, { language }) : editor;
+        try {
+          const nodes = own.page.locator('.red-ui-palette-node[data-palette-type^="tmcl-"]');
+          for (const node of await nodes.all()) {
+            const label = await node.getAttribute('data-palette-label');
+            assert.deepEqual((await node.innerText()).match(/\S+/g), label!.match(/\S+/g));
+          }
+          const words = { home: 'reference', stepper: 'move', motor: 'stop', jog: 'rotate' };
+          for (const [word, type] of Object.entries(words)) {
+            await own.page.locator('#red-ui-palette-search input').fill('');
+            await own.page.locator('#red-ui-palette-search input').pressSequentially(word);
+            await own.page.locator('[data-palette-type="inject"]').waitFor({ state: 'hidden' });
+            await own.page.locator(`[data-palette-type="tmcl-${type}"]`).waitFor();
+          }
+        } finally {
+          if (own !== editor) await own.close();
+        }
+      });
+    }
+  });
+
+  describe('through the routes', () => {
+    const post = async (route: string, body = {}) =>
+      (await (await red.request(`tmcl/${route}`, { body })).json()) as Message;
+
+    async function searchUntil(form: object, isFarEnough: (state: Message) => unknown) {
+      let state = await post('searches', form);
+      while (!isFarEnough(state)) {
+        assert.equal(state.end ?? state.message, undefined);
+        await new Promise((resolve) => setTimeout(resolve, 20));
+        state = await post(`searches/${state.id}`);
+      }
+      return state;
+    }
+    const hasAsked = (state: Message) => state.progress?.at;
+    const hasFound = (state: Message) => state.progress?.modules.length;
+
+    it('takes the port from an environment variable, and frees it when cancelled', async () => {
+      const { id } = await searchUntil({ path: '${MOTOR_PORT}', address: 40 }, hasFound);
+      assert.deepEqual((await post(`searches/${id}/cancel`)).end, { name: 'cancelled' });
+      await red.until('the port to be free', () => !isHeld());
+      assert.match((await post('searches', { path: '${UNSET}' })).message, /UNSET.*not set/);
+    });
+
+    it('goes through a deployed bus that has the port under another name', async () => {
+      await red.deploy(flow(bus(115_200), axis(40), MOVE));
+      await red.status('move', /status\.connected/);
+      const form = { path: fs.realpathSync(port.path), baudRate: 9600, address: 40 };
+      const { line } = await searchUntil(form, hasFound);
+      assert.equal((await red.ask('move', { payload: 100 })).payload, 100);
+      assert.deepEqual([line.isShared, [...port.ratesUsed]], [true, [115_200]]);
+    });
+
+    it('makes no second connection to a converter that is in use under another name', async () => {
+      const server = await serveLine(port.line, 0);
+      try {
+        const tcp = { transport: 'tcp', port: server.port };
+        await red.deploy(flow({ ...bus(0), ...tcp, host: '127.0.0.1' }, axis(40), MOVE));
+        await red.status('move', /status\.connected/);
+        const { line } = await searchUntil({ ...tcp, host: 'localhost', address: 40 }, hasFound);
+        assert.equal(line.isShared, true);
+        await red.deploy(EMPTY);
+      } finally {
+        await server.close();
+      }
+    });
+
+    it('gives way to a newer search, and to a deploy', async () => {
+      const older = await searchUntil({ path: port.path }, hasAsked);
+      const { id } = await searchUntil({ path: port.path }, hasAsked);
+      assert.match((await post(`searches/${older.id}`)).message, /Another search/);
+      await red.deploy(flow(bus(115_200), axis(40), MOVE));
+      assert.equal((await red.ask('move', { payload: 0 })).payload, 0);
+      assert.deepEqual((await post(`searches/${id}`)).end, { name: 'cancelled' });
+    });
+
+    it('ends a search that nobody looks at any more', async () => {
+      const { id } = await searchUntil({ path: port.path }, hasAsked);
+      let [frames, sinceMs] = [0, Date.now()];
+      await red.until('silence', () => {
+        const { length } = port.pty.frames;
+        if (length > frames) [frames, sinceMs] = [length, Date.now()];
+        return Date.now() - sinceMs > 1000 && !isHeld();
+      });
+      assert.deepEqual((await post(`searches/${id}`)).end, { name: 'cancelled' });
+    });
+
+    it('still scans addresses 1 to 32 of a deployed bus in one request', async () => {
+      const simulator = { id: 'bus', type: 'tmcl-bus', transport: 'simulator', timeout: 30 };
+      await red.deploy([...EMPTY, simulator, axis(32)]);
+      assert.deepEqual(await post('buses/bus/scan'), {
+        modules: [{ address: 32, replyId: 2, model: 'TMCM-1140', firmware: 'V1.46' }],
+        ignoresAddress: false,
+        warnings: [],
+      });
+    });
+  });
+});
