@@ -3,6 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
+const CORE = ['module', 'motor', 'units', 'jobs', 'axis'];
 /** The folders of src/lib, each with the others that it may import. */
 const LAYERS = {
   protocol: [],
@@ -11,12 +12,16 @@ const LAYERS = {
   transport: ['protocol'],
   simulator: ['protocol', 'models', 'transport'],
   arbiter: ['protocol', 'transport'],
-  diagnosis: ['protocol', 'models', 'transport', 'arbiter', 'motion'],
-  motion: ['protocol', 'models', 'language', 'transport', 'arbiter'],
-  parameters: ['protocol', 'models', 'language', 'arbiter', 'motion'],
-  io: ['protocol', 'models', 'arbiter', 'motion'],
-  program: ['protocol', 'models', 'language', 'arbiter', 'motion'],
-  commissioning: ['protocol', 'models', 'arbiter', 'motion', 'parameters', 'io'],
+  diagnosis: ['protocol', 'models', 'transport', 'arbiter', 'module'],
+  module: ['protocol', 'models', 'transport', 'arbiter'],
+  motor: ['protocol', 'models', 'arbiter', 'module'],
+  units: ['protocol', 'models', 'motor'],
+  jobs: ['protocol', 'models', 'language', 'arbiter', 'module', 'motor', 'units'],
+  axis: ['protocol', 'models', 'arbiter', 'module', 'motor', 'units', 'jobs'],
+  parameters: ['protocol', 'models', 'language', 'arbiter', ...CORE],
+  io: ['protocol', 'models', 'arbiter', ...CORE],
+  program: ['protocol', 'models', 'language', 'arbiter', ...CORE],
+  commissioning: ['protocol', 'models', 'arbiter', ...CORE, 'parameters', 'io'],
 };
 
 const OUTSIDE_THE_LIBRARY = {

@@ -2,6 +2,6 @@
 export { createBus } from './lib/api';
 export type { MoveOptions, ReferenceOptions, RotateOptions, TmclAxis, TmclBus } from './lib/api';
 export { type ErrorCode, TmclError } from './lib/errors';
-export type { MotionResult } from './lib/motion/axis';
-export type { AxisOptions } from './lib/motion/axis-options';
+export type { MotionResult } from './lib/motor/motion';
+export type { AxisOptions } from './lib/units/axis-options';
 export type { BusOptions } from './lib/open-bus';

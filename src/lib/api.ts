@@ -1,7 +1,8 @@
 import { parseCommand } from './language/parse-command';
-import type { Axis, MotionResult } from './motion/axis';
-import type { AxisOptions } from './motion/axis-options';
-import { sendCommand } from './motion/send-command';
+import type { Axis } from './axis/axis';
+import type { AxisOptions } from './units/axis-options';
+import type { MotionResult } from './motor/motion';
+import { sendCommand } from './axis/send-command';
 import { getParameter, setParameter } from './parameters/access';
 import { type BusOptions, openBus } from './open-bus';
 

@@ -1,10 +1,11 @@
 import { Arbiter } from './arbiter/arbiter';
 import { type Clock, systemClock } from './async/clock';
 import { TmclError } from './errors';
-import { Axis } from './motion/axis';
-import { type AxisOptions, checkAxisOptions } from './motion/axis-options';
-import { Module } from './motion/module';
-import { Motor } from './motion/motor';
+import { Axis } from './axis/axis';
+import { type AxisOptions, checkAxisOptions } from './units/axis-options';
+import { Memory } from './module/memory';
+import { Module } from './module/module';
+import { Motors } from './motor/motors';
 import { command } from './protocol/command';
 import { Op } from './protocol/instructions';
 import type { SimulatedLine } from './simulator/line/line';
@@ -24,6 +25,8 @@ export interface BusParts extends Timing {
   readonly clock?: Clock;
   /** The line behind the link, if it is simulated: a module then appears at each axis's address. */
   readonly simulator?: SimulatedLine;
+  /** Of the bus that had this link before. */
+  readonly memory?: Memory;
 }
 
 const POLL_INTERVAL_MS = 20;
@@ -33,6 +36,7 @@ export class Bus {
   readonly arbiter: Arbiter;
   readonly simulator: SimulatedLine | undefined;
   readonly axes = new Set<Axis>();
+  private readonly memory: Memory;
   private readonly pollIntervalMs: number;
   private closing: Promise<void> | undefined;
 
@@ -40,19 +44,21 @@ export class Bus {
     clock = systemClock,
     pollIntervalMs = POLL_INTERVAL_MS,
     simulator,
+    memory = new Memory(),
     ...options
   }: BusParts) {
     this.arbiter = new Arbiter({ ...options, clock });
     this.simulator = simulator;
+    this.memory = memory;
     this.pollIntervalMs = pollIntervalMs;
     this.arbiter.arrivalAnnounced.on((address) => {
       for (const { config, motor } of this.axes) {
-        if ((config.address & 0xff) === address) motor.drive.tracker.lookNow();
+        if ((config.address & 0xff) === address) motor.observer.lookNow();
       }
     });
   }
 
-  /** Does no I/O: the link opens when an axis is first used. */
+  /** The link opens when an axis is first used, or now if its module is owed a stop. */
   axis(options: AxisOptions = {}): Axis {
     const config = checkAxisOptions(options);
     const { arbiter } = this;
@@ -61,19 +67,18 @@ export class Bus {
     const refusal = arbiter.link.refusal(config, command(Op.MST));
     if (refusal) throw refusal;
 
-    const siblings = [...this.axes].filter((axis) => axis.config.address === config.address);
-    const [sibling] = siblings;
+    const sibling = [...this.axes].find((axis) => axis.config.address === config.address);
     if (arbiter.link.framing === 'can' && sibling && sibling.config.replyId !== config.replyId) {
       const text = `Two axes give CAN id ${config.address} different reply ids: ${sibling.config.replyId} and ${config.replyId}.`;
       throw new TmclError('TMCL_INVALID_CONFIG', text);
     }
-    const module = sibling?.module ?? new Module(arbiter, config, this.pollIntervalMs);
-    module.declaredModel ??= config.model;
-    const twin = siblings.find((axis) => axis.config.motor === config.motor);
-    const home = { axes: this.axes, release: (closed: Axis) => this.release(closed) };
-    const axis = new Axis(config, twin?.motor ?? new Motor(module, config.motor), home);
-    this.axes.add(axis);
     this.simulator?.add(config.address);
+    const memory = this.memory.module(config.address);
+    const motors =
+      sibling?.motors ?? new Motors(new Module(arbiter, config, memory, this.pollIntervalMs));
+    motors.module.declaredModel ??= config.model;
+    const axis = new Axis(config, motors, { axes: this.axes, release: (it) => this.release(it) });
+    this.axes.add(axis);
     return axis;
   }
 
@@ -89,8 +94,6 @@ export class Bus {
 
   private release(closed: Axis): void {
     this.axes.delete(closed);
-    const left = [...this.axes];
-    if (!left.some(({ motor }) => motor === closed.motor)) closed.motor.close();
-    if (!left.some(({ module }) => module === closed.module)) closed.module.close();
+    if (closed.siblings.length === 0) closed.module.close();
   }
 }

@@ -1,4 +1,4 @@
-/** Stable codes: flows switch on them, so none is ever renamed or removed. */
+/** Flows switch on these, and PLCs on their place in the list. So it only grows, at its end. */
 export const ERROR_CODES = [
   'TMCL_INVALID_CONFIG',
   'TMCL_INVALID_INPUT',
@@ -19,6 +19,10 @@ export const ERROR_CODES = [
   'TMCL_MODULE_RESTARTED',
   'TMCL_ASSEMBLY',
   'TMCL_VERIFY',
+  'TMCL_NO_SUPPLY',
+  'TMCL_DISABLED',
+  'TMCL_NOT_TRIGGERED',
+  'TMCL_WATCHDOG',
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];

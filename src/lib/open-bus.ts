@@ -1,6 +1,7 @@
 import { systemClock } from './async/clock';
 import { TmclError } from './errors';
 import { Bus, type Timing } from './bus';
+import { Memory } from './module/memory';
 import { quote } from './numbers';
 import { SimulatedLine } from './simulator/line/line';
 import type { ProfileOptions } from './simulator/profile';
@@ -19,19 +20,26 @@ const TIMING_RANGES = {
   pollIntervalMs: [1, 60_000],
 } as const;
 
-/** A bus in real time. Checks the options; the link opens when an axis is first used. */
-export function openBus(options: BusOptions): Bus {
+/**
+ * A bus in real time. Checks the options; the link opens when an axis is first used.
+ * @param id What tells one simulated bus from another over a deploy. A real one has its link's name.
+ */
+export function openBus(options: BusOptions, id?: string): Bus {
   const { timeoutMs, retries, pollIntervalMs } = options;
   const clock = systemClock;
   const parts = { clock, timeoutMs, retries, pollIntervalMs };
   checkTiming(options);
   if (options.transport !== 'simulator') {
-    return new Bus({ ...parts, link: createLink(options, clock) });
+    const link = createLink(options, clock);
+    return new Bus({ ...parts, link, memory: Memory.of(link.name) });
   }
   const { stage, firmware, model, quirks } = options;
   const simulator = new SimulatedLine({ clock, stage, firmware, model, quirks });
+  const memory = id === undefined ? new Memory() : Memory.of(`simulator ${id}`);
+  memory.replaceModules();
   return new Bus({
     ...parts,
+    memory,
     simulator,
     link: byteLink(simulator.channel(), clock, options.protocol),
   });

@@ -19,7 +19,7 @@ function logOutages(node: Node, { keeper, link }: Arbiter): void {
 export = (RED: NodeAPI): void => {
   registerConfigNode(RED, 'tmcl-bus', deployedBuses, (node, settings) => {
     const options = busOptions(settings);
-    const bus = Object.assign(openBus(options), { options });
+    const bus = Object.assign(openBus(options, node.id), { options });
     logOutages(node, bus.arbiter);
     bus.arbiter.warned.on((text) => node.warn(text));
     return bus;

@@ -1,7 +1,7 @@
 import { TmclError } from '../lib/errors';
 import { parseCommand } from '../lib/language/parse-command';
-import type { Axis } from '../lib/motion/axis';
-import { type CommandResult, readyIfPossible, sendCommand } from '../lib/motion/send-command';
+import type { Axis } from '../lib/axis/axis';
+import { type CommandResult, sendCommand } from '../lib/axis/send-command';
 import { command } from '../lib/protocol/command';
 import { Control, RESET_KEY } from '../lib/protocol/instructions';
 import { formatCommand } from '../lib/protocol/mnemonic';
@@ -16,7 +16,6 @@ function resultOf({ value, text, stored, status }: CommandResult, more?: object)
 }
 
 async function version(axis: Axis): Promise<Result> {
-  await readyIfPossible(axis);
   const { module } = axis;
   // What is remembered of the module holds only if it has not been swapped or updated since.
   await module.checkRestart();
@@ -31,7 +30,7 @@ async function version(axis: Axis): Promise<Result> {
 export = actionNode('tmcl-command', (settings, { axis, node }) => {
   const action = settings.choice('action', ['send', 'version', 'restart', 'factoryReset']);
   const allowHazardous = settings.flag('allowHazardous', false);
-  if (action === 'version') return { handle: () => version(axis) };
+  if (action === 'version') return { handle: (_, call) => axis.inOrder(call, () => version(axis)) };
   if (action === 'send') {
     return {
       inputs: { command: PAYLOAD },

@@ -1,5 +1,4 @@
-import { MOVE_MODES } from '../lib/motion/plans/move';
-import { snapToWhole, toNumber } from '../lib/numbers';
+import { MOVE_MODES } from '../lib/jobs/target';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';
 import { optionalRate, withOwnValues } from './shared/motion-values';
@@ -19,11 +18,7 @@ export = actionNode('tmcl-move', (settings, to) => {
     handle(values, call) {
       const { position, velocity, acceleration } = withOwnValues(values, 'position');
       const { positionUnit, velocityUnit, accelerationUnit } = axis.scale;
-      const target =
-        options.mode === 'coordinate'
-          ? snapToWhole(toNumber(position, 'position'))
-          : toNumber(position, 'position', { unit: positionUnit });
-      const motion = axis.move(target, {
+      const motion = axis.move(position, {
         ...options,
         ...call,
         velocity: optionalRate(velocity, 'velocity', velocityUnit),

@@ -1,6 +1,3 @@
-import type { Axis } from '../lib/motion/axis';
-import { readyIfPossible } from '../lib/motion/send-command';
-import { readBoolean, toInteger } from '../lib/numbers';
 import {
   captureCoordinate,
   getParameter,
@@ -9,10 +6,9 @@ import {
   setParameter,
   storeParameter,
 } from '../lib/parameters/access';
-import { addressParameter, type ParameterKey, SCOPES } from '../lib/parameters/address';
+import { type ParameterKey, SCOPES } from '../lib/parameters/address';
 import { applySettings } from '../lib/parameters/apply';
 import { backUp } from '../lib/parameters/backup';
-import { toRawValue } from '../lib/parameters/value';
 import { type Action, actionNode, type Result } from './shared/action-node';
 import type { Attachment } from './shared/attachment';
 import type { Settings } from './shared/settings';
@@ -44,14 +40,6 @@ function keyReader(
   const bank = scope === 'global' ? settings.number('bank', { whole: true }) : undefined;
   const parameter = settings.text('parameter');
   return (topic) => ({ scope, bank, parameter: parameter ?? (topic as string) });
-}
-
-/** Only the module's model tells whether "on" is a value. Every message waits, to keep their order. */
-async function valueFor(axis: Axis, key: ParameterKey, input: unknown): Promise<number> {
-  const value = readBoolean(input) === undefined ? toInteger(input, 'value') : input;
-  await readyIfPossible(axis);
-  const parameter = addressParameter(axis.module.model, key);
-  return toRawValue(parameter, value, `value of ${parameter.name}`);
 }
 
 function backup(to: Attachment): Action {
@@ -91,9 +79,9 @@ export = actionNode('tmcl-parameter', (settings, to) => {
   return {
     inputs: { value: PAYLOAD },
     async handle({ value }, call, { topic }) {
-      const key = keyFor(topic);
-      const raw = await valueFor(to.axis, key, value);
-      return resultOf(await setParameter(to.axis, key, raw, { ...call, allowHazardous }));
+      return resultOf(
+        await setParameter(to.axis, keyFor(topic), value, { ...call, allowHazardous }),
+      );
     },
   };
 });

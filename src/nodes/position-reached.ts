@@ -1,4 +1,4 @@
-import { onArrival } from '../lib/motion/events';
+import { onArrival } from '../lib/axis/events';
 import { eventNode } from './shared/event-node';
 import { amount, figure } from './shared/status';
 

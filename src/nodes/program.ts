@@ -1,5 +1,6 @@
 import { disassemble } from '../lib/language/disassembler';
-import type { Axis, MotionOptions } from '../lib/motion/axis';
+import type { Axis } from '../lib/axis/axis';
+import type { CallOptions } from '../lib/jobs/axis-parts';
 import {
   programStatus,
   resetProgram,
@@ -17,7 +18,7 @@ import { Warnings } from './shared/warnings';
 
 const ACTIONS = ['download', 'upload', 'run', 'stop', 'step', 'reset', 'status'] as const;
 
-type Control = (axis: Axis, call: MotionOptions) => Promise<unknown>;
+type Control = (axis: Axis, call: CallOptions) => Promise<unknown>;
 
 /** `keep`, or on or off in any of their spellings. */
 function autostartOf(settings: Settings): boolean | undefined {

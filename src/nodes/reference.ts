@@ -1,5 +1,5 @@
-import type { ReferenceOptions } from '../lib/motion/axis';
-import { DIRECTIONS, REFERENCE_METHODS } from '../lib/motion/plans/reference';
+import type { ReferenceOptions } from '../lib/axis/axis';
+import { DIRECTIONS, REFERENCE_METHODS } from '../lib/jobs/reference';
 import { toNumber } from '../lib/numbers';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';

@@ -9,7 +9,7 @@ export = actionNode('tmcl-rotate', (settings, to) => {
   const { scale, motor } = axis;
   const wait = settings.flag('wait', false);
   const follower = new MotionFollower(to, () => {
-    const { last } = motor.drive.tracker;
+    const { last } = motor.observer;
     return last && scale.knowsSpeeds && scale.knowsPositions
       ? amount(scale.toVelocity(last.velocity), scale.velocityUnit)
       : undefined;

@@ -1,4 +1,5 @@
 import { TmclError } from '../lib/errors';
+import { unpack } from '../lib/values/structure';
 import { actionNode } from './shared/action-node';
 import { word } from './shared/status';
 
@@ -10,7 +11,7 @@ export = actionNode('tmcl-simulator', (_, { axis, deployed: { simulated } }) => 
   const { motor } = axis.config;
   return {
     handle(_values, _call, { payload }) {
-      simulated.control(payload, motor);
+      simulated.control(unpack(payload, 'controls'), motor);
       const state = simulated.state(motor);
       const look = state.blocked ? word('blocked', 'yellow') : word('done', 'green');
       return Promise.resolve({

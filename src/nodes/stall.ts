@@ -1,4 +1,4 @@
-import { onStall } from '../lib/motion/events';
+import { onStall } from '../lib/axis/events';
 import { eventNode } from './shared/event-node';
 import { word } from './shared/status';
 

@@ -1,4 +1,4 @@
-import { stopAxes } from '../lib/motion/stop';
+import { stopAxes } from '../lib/axis/stop';
 import { actionNode } from './shared/action-node';
 import { amount, figure, word } from './shared/status';
 

@@ -2,7 +2,7 @@ import type { Request } from 'express';
 import type { NodeAPI } from 'node-red';
 import { Workbench } from '../lib/commissioning/workbench';
 import type { Lifetime } from '../lib/async/lifetime';
-import type { Axis } from '../lib/motion/axis';
+import type { Axis } from '../lib/axis/axis';
 import { quote } from '../lib/numbers';
 import type { SimulatedModule } from '../lib/simulator/module';
 import { deployedAxes } from '../nodes/shared/deployed';

@@ -1,8 +1,8 @@
 import { jog, JOG_TERM_MS } from '../lib/commissioning/jog';
 import { parseCommand } from '../lib/language/parse-command';
-import { DIRECTIONS, REFERENCE_METHODS } from '../lib/motion/plans/reference';
-import { sendCommand } from '../lib/motion/send-command';
-import { stopAxes } from '../lib/motion/stop';
+import { DIRECTIONS, REFERENCE_METHODS } from '../lib/jobs/reference';
+import { sendCommand } from '../lib/axis/send-command';
+import { stopAxes } from '../lib/axis/stop';
 import { startsMotion, startsProgram } from '../lib/protocol/traits';
 import type { Routes } from './axis-route';
 import { Body } from './body';

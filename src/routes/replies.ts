@@ -1,7 +1,7 @@
 /** What the routes answer, where that is not a type of the library's. The browser imports these. */
 import type { Ticket } from '../lib/commissioning/tickets';
 import type { LiveState } from '../lib/commissioning/workbench';
-import type { CommandResult } from '../lib/motion/send-command';
+import type { CommandResult } from '../lib/axis/send-command';
 import type { SimulatorState } from '../lib/simulator/state';
 
 export interface AxisEntry {

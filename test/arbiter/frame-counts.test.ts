@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { onArrival, onStall } from '../../src/lib/motion/events';
+import { onArrival, onStall } from '../../src/lib/axis/events';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { exchangeMs, readyRig } from '../faults/support/rig';
@@ -40,7 +40,7 @@ describe('what the line is asked to carry', () => {
     assert.deepEqual(rig.sent.slice(0, 2), ['GGP 132, 0', 'MVP ABS, 0, 5000']);
     watch(rig.axis);
     for (let round = 0; round < 40; round++) {
-      await rig.clock.advance(round % 21);
+      await rig.clock.advance(20 + (round % 21));
       rig.forget();
       await rig.run(rig.axis.move(6000 + 100 * round));
       const before = rig.sent.findIndex((text) => text.startsWith('MVP'));

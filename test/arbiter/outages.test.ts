@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { onArrival } from '../../src/lib/motion/events';
+import { onArrival } from '../../src/lib/axis/events';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { bareRig, ending, exchangeMs, readyRig } from '../faults/support/rig';

@@ -67,7 +67,7 @@ describe('the queue of a bus', () => {
     const { axis, run, bus } = await readyRig();
     await run(axis.move(10_000, { wait: false }));
     const flood = times(2000, () => axis.module.read(READ));
-    await run(new Promise((resolve) => axis.motor.drive.tracker.arrived.on(resolve)));
+    await run(new Promise((resolve) => axis.motor.arrived.on(resolve)));
     assert.ok(bus.arbiter.queued > 1500);
     await run(Promise.all(flood));
   });

@@ -67,7 +67,7 @@ describe('stallGuard2 tuning', () => {
     const moves = new Set(rig.sent.filter((it) => /^(MVP|ROR|ROL)/.test(it)));
     assert.deepEqual([...moves], ['MVP ABS, 0, 256000', 'MVP ABS, 0, 0']);
     assert.deepEqual(rig.touched(), before);
-    assert.deepEqual([rig.isMoving(), rig.millimetres(), rig.axis.referenced], [false, 0, true]);
+    assert.deepEqual([rig.isMoving(), rig.millimetres(), rig.axis.isReferenced], [false, 0, true]);
     assert.equal(rig.module.state().eepromWrites, 0);
     assert.deepEqual(
       rig.progress.map(({ phase }) => phase),
@@ -202,7 +202,7 @@ describe('the test of a threshold', () => {
     await rig.clock.advance(3000);
     rig.module.control({ blocked: true });
     assert.equal(await rig.run(result), 'detected');
-    assert.deepEqual([rig.axis.state, rig.axis.referenced], ['standstill', false]);
+    assert.deepEqual([rig.axis.state, rig.axis.isReferenced], ['standstill', false]);
     assert.deepEqual(rig.touched(), before);
   });
 

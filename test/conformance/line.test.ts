@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Bus } from '../../src/lib/bus';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { CanLink } from '../../src/lib/transport/can/can-link';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { Bus } from '../../src/lib/bus';
 import { SimulatedLine } from '../../src/lib/simulator/line/line';

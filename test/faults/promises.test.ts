@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Exchange } from '../../src/lib/arbiter/exchange';
 import { Ledger } from '../../src/lib/arbiter/ledger';
-import { Dispatcher } from '../../src/lib/motion/dispatcher';
+import { Dispatcher } from '../../src/lib/motor/queue';
 import { newTally, simulate } from './support/simulate';
 
 const SEED = 1140;

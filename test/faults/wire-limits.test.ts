@@ -48,13 +48,13 @@ describe('what the wire makes impossible', () => {
     assert.deepEqual(await misreadings('ascii', changes), [19, 112]);
   });
 
-  it('is to keep a damaged ASCII target from being moved to, though that is never done', async () => {
+  it('is to keep a damaged ASCII target from being set out for, though the motor is then stopped', async () => {
     const { axis, line, run, clock, module } = await readyRig({}, { framing: 'ascii' });
     const request = (data, { out }) => out(Buffer.from(String(data).replace('1000', '9000')));
     line.inject({ request }, { on: /^MVP/ });
-    assert.equal(await run(ending(axis.move(1000))), 'replaced');
+    assert.equal(await run(ending(axis.move(1000))), 'TMCL_VERIFY');
     await clock.advance(1000);
-    assert.equal(module.state().position, 9000);
+    assert.ok(module.state().position < 1000 && !module.state().moving);
   });
 
   it('is to keep a request that the line itself doubles from running twice', async () => {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { parseCommand } from '../../src/lib/language/parse-command';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { takeTicket } from '../../src/lib/module/sequencer';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { MM, readyWorkshop, workshop } from '../support/workshop';
 
 const send = (axis, text, options) => sendCommand(axis, parseCommand(text), options);
@@ -43,10 +44,10 @@ describe('a raw command', () => {
 
   it('does not start a motion that was asked for before a stop', async () => {
     const { axis, run, fails, writes } = await readyWorkshop();
-    const { stopCount } = axis;
+    const ticket = takeTicket();
     await run(axis.stop());
-    await fails(send(axis, 'ROR 0, 100', { stopCount }), 'TMCL_CANCELLED');
-    await fails(send(axis, '129 0, 0, 0', { stopCount }), 'TMCL_CANCELLED');
+    await fails(send(axis, 'ROR 0, 100', { ticket }), 'TMCL_CANCELLED');
+    await fails(send(axis, '129 0, 0, 0', { ticket }), 'TMCL_CANCELLED');
     assert.deepEqual(writes(), ['MST 0']);
   });
 
@@ -147,7 +148,7 @@ describe('a control command', () => {
       await run(axis.reference({ method: 'set', offset: 5 }));
       if (!answered) wire.answer = (request, reply) => (request[1] === 255 ? undefined : reply);
       const { status } = await run(send(axis, '255 0, 0, 1234'));
-      assert.deepEqual([status, axis.referenced], [answered ? 100 : undefined, false]);
+      assert.deepEqual([status, axis.isReferenced], [answered ? 100 : undefined, false]);
       await run(axis.move(1));
       assert.deepEqual([state().position, state().turns], [3200, 1]);
       assert.equal(writes().filter((text) => text.startsWith('255')).length, 1);
@@ -167,7 +168,7 @@ describe('a control command', () => {
     const { axis, run, fails } = workshop({}, { firmware: '1.19' });
     await run(axis.reference({ method: 'set' }));
     await fails(send(axis, '255 0, 0, 1234'), 'TMCL_REJECTED', /unknown command/);
-    assert.equal(axis.referenced, true);
+    assert.equal(axis.isReferenced, true);
   });
 
   it('resets to factory settings, which is never answered, and sets the axis up again', async () => {

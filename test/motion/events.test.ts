@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { onArrival, onStall, sample } from '../../src/lib/motion/events';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { onArrival, onStall, sample } from '../../src/lib/axis/events';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { getParameter } from '../../src/lib/parameters/access';
 import { downloadProgram } from '../../src/lib/program/download';
 import { command } from '../../src/lib/protocol/command';

@@ -20,7 +20,7 @@ describe('a fault in a move', () => {
         module.control({ blocked: true });
         assert.deepEqual(await run(Promise.all(moves)), [code, code]);
         assert.deepEqual(
-          [axis.state, axis.referenced, matching(/^MVP/).length],
+          [axis.state, axis.isReferenced, matching(/^MVP/).length],
           ['fault', false, 1],
         );
 
@@ -121,7 +121,7 @@ describe('a reference search on a bad line', () => {
       if (!on.test('RFS START')) await clock.advance(500);
       line.inject('loseReply', { on });
       assert.deepEqual(await run(search), { outcome: 'done', value: 0 });
-      assert.deepEqual([lost, matching(/^RFS START/).length, axis.referenced], [2, 1, true]);
+      assert.deepEqual([lost, matching(/^RFS START/).length, axis.isReferenced], [2, 1, true]);
       assert.ok(Math.abs(module.state().turns + 1) < 0.01, 'at the left switch');
     });
   }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readPort } from '../../src/lib/io/ports';
 import { parseCommand } from '../../src/lib/language/parse-command';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { getParameter, setParameter, storeParameter } from '../../src/lib/parameters/access';
 import { backUp } from '../../src/lib/parameters/backup';
 import { runProgram, stepProgram, uploadProgram } from '../../src/lib/program/control';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Lifetime } from '../../src/lib/async/lifetime';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { bareRig, ending, readyRig } from '../faults/support/rig';

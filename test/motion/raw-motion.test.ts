@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { setParameter } from '../../src/lib/parameters/access';
 import { parseCommand } from '../../src/lib/language/parse-command';
-import { sendCommand } from '../../src/lib/motion/send-command';
-import { stopAxes } from '../../src/lib/motion/stop';
+import { sendCommand } from '../../src/lib/axis/send-command';
+import { stopAxes } from '../../src/lib/axis/stop';
 import { readyWorkshop } from '../support/workshop';
 
 const MST = 3;

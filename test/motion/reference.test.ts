@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Lifetime } from '../../src/lib/async/lifetime';
-import { onArrival, onStall } from '../../src/lib/motion/events';
+import { onArrival, onStall } from '../../src/lib/axis/events';
 import { assertNear, MM, readyWorkshop, workshop } from '../support/workshop';
 
 const FAST = { ...MM, maxVelocity: 60, velocity: 40, acceleration: 400 };
@@ -42,7 +42,7 @@ describe('a switch search', () => {
       await shop.run(shop.axis.move(start));
       const search = { searchMode, searchVelocity: 60, switchVelocity: 10, offset: 2.5 };
       const result = await shop.run(shop.axis.reference(search));
-      assert.deepEqual([result, shop.axis.referenced], [{ outcome: 'done', value: 2.5 }, true]);
+      assert.deepEqual([result, shop.axis.isReferenced], [{ outcome: 'done', value: 2.5 }, true]);
       assert.deepEqual(values(shop, 193, 194, 195), before);
       await shop.wait(500);
       assertNear(millimetres(shop), found, 0.001);
@@ -84,7 +84,7 @@ describe('a switch search', () => {
     assertNear(shop.clock.nowMs() - startMs, 3100, 100);
     assert.deepEqual(error.cause, { leftSwitch: false, rightSwitch: true, homeSwitch: false });
     const { moving, searching } = shop.state();
-    assert.deepEqual([moving, searching, shop.axis.referenced], [false, false, false]);
+    assert.deepEqual([moving, searching, shop.axis.isReferenced], [false, false, false]);
     await shop.wait(100);
     assert.equal(shop.gap(193), 7);
   });
@@ -99,7 +99,10 @@ describe('a switch search', () => {
       await wait(500);
       await run(interrupt());
       assert.deepEqual(await run(search), { outcome: 'interrupted', reason });
-      assert.deepEqual([state().searching, state().moving, axis.referenced], [false, false, false]);
+      assert.deepEqual(
+        [state().searching, state().moving, axis.isReferenced],
+        [false, false, false],
+      );
     }
   });
 
@@ -113,7 +116,7 @@ describe('a switch search', () => {
     await wait(500);
     module.control({ power: 'cycle' });
     await fails(restarted, 'TMCL_MODULE_RESTARTED');
-    assert.equal(axis.referenced, false);
+    assert.equal(axis.isReferenced, false);
   });
 
   it('fails at once when the driver shuts down, as one against an end stop does', async () => {
@@ -124,7 +127,7 @@ describe('a switch search', () => {
       module.control({ driverFault: 'overtemperature' });
       await fails(search, 'TMCL_DRIVER_FAULT', /too hot/);
       await wait(500);
-      assert.deepEqual([state().moving, axis.referenced], [false, false]);
+      assert.deepEqual([state().moving, axis.isReferenced], [false, false]);
     }
   });
 
@@ -147,7 +150,7 @@ describe('a switch search', () => {
       return opcode !== 13 || type !== 0;
     };
     await fails(axis.reference(), 'TMCL_OUTCOME_UNKNOWN');
-    assert.equal(axis.referenced, false);
+    assert.equal(axis.isReferenced, false);
   });
 
   it('refuses bad settings before any frame', async () => {
@@ -177,7 +180,7 @@ describe('a switch search', () => {
       );
       module.control({ blocked: true });
       await fails(axis.reference({ searchMode: 1, searchVelocity: 20 }), 'TMCL_STALLED');
-      assert.equal(axis.referenced, false);
+      assert.equal(axis.isReferenced, false);
     });
   }
 });
@@ -200,7 +203,7 @@ describe('homing against an end stop', () => {
       const result = await shop.run(shop.axis.reference({ ...STALL, offset: -1 }));
       assert.deepEqual([result.value, millimetres(shop), borrowed(shop)], [-1, -14, AS_BEFORE]);
       await shop.run(shop.axis.move(13));
-      assert.deepEqual([millimetres(shop), events, shop.axis.referenced], [0, [13], true]);
+      assert.deepEqual([millimetres(shop), events, shop.axis.isReferenced], [0, [13], true]);
     });
   }
 
@@ -219,7 +222,7 @@ describe('homing against an end stop', () => {
     shop.module.control({ leftSwitch: false });
     await shop.wait(500);
     assertNear(millimetres(shop), -8, 0.001);
-    assert.deepEqual([borrowed(shop), shop.axis.referenced], [AS_BEFORE, false]);
+    assert.deepEqual([borrowed(shop), shop.axis.isReferenced], [AS_BEFORE, false]);
   });
 
   const ENDINGS = {
@@ -257,7 +260,7 @@ describe('homing against an end stop', () => {
       await end(shop, search, owner);
       await shop.wait(500);
       assert.deepEqual(borrowed(shop), AS_BEFORE);
-      assert.deepEqual([shop.state().moving, shop.axis.referenced], [false, false]);
+      assert.deepEqual([shop.state().moving, shop.axis.isReferenced], [false, false]);
     });
   }
 });
@@ -285,7 +288,7 @@ describe('setting the position', () => {
       values(shop, 0, 1, 209, 216, 212, 218),
       [90000, 90000, 90000, 90000, 500, 600],
     );
-    assert.deepEqual([events, shop.axis.referenced], [[], true]);
+    assert.deepEqual([events, shop.axis.isReferenced], [[], true]);
   });
 
   it('brings a turning motor to rest first', async () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { onArrival } from '../../src/lib/motion/events';
-import { compareTicks } from '../../src/lib/motion/uptime';
+import { onArrival } from '../../src/lib/axis/events';
+import { compareTicks } from '../../src/lib/module/uptime';
 import { downloadProgram } from '../../src/lib/program/download';
 import { Op } from '../../src/lib/protocol/instructions';
 import { ending, readyRig } from '../faults/support/rig';
@@ -21,7 +21,7 @@ describe('a restart of the module', () => {
     await run(axis.reference({ method: 'set' }));
     cycle();
     await fails(axis.move(5000), 'TMCL_MODULE_RESTARTED', /position is lost/);
-    assert.deepEqual([matching(/^MVP/), axis.referenced], [[], false]);
+    assert.deepEqual([matching(/^MVP/), axis.isReferenced], [[], false]);
     const ramps = [];
     line.sent.on((it) => it.command.opcode === Op.MVP && ramps.push([parameter(4), parameter(5)]));
     assert.equal(await run(ending(axis.move(5000))), 'done');
@@ -81,7 +81,7 @@ describe('a restart of the module', () => {
     await rig.clock.advance(5000);
     rig.line.plugIn();
     await rig.clock.advance(2000);
-    assert.deepEqual([rig.restarts, rig.axis.referenced], [0, true]);
+    assert.deepEqual([rig.restarts, rig.axis.isReferenced], [0, true]);
   });
 
   for (const autostart of [false, true]) {

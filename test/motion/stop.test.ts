@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { Lifetime } from '../../src/lib/async/lifetime';
-import { sendCommand } from '../../src/lib/motion/send-command';
-import { stopAxes } from '../../src/lib/motion/stop';
+import { takeTicket } from '../../src/lib/module/sequencer';
+import { sendCommand } from '../../src/lib/axis/send-command';
+import { stopAxes } from '../../src/lib/axis/stop';
 import { downloadProgram } from '../../src/lib/program/download';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
@@ -48,9 +49,9 @@ describe('a stop', () => {
 
   it('cancels a move whose values were still being worked out', async () => {
     const { axis, run } = await readyRig();
-    const { stopCount } = axis;
+    const ticket = takeTicket();
     await run(axis.stop());
-    assert.equal(await run(ending(axis.move(5, { stopCount }))), 'stopped');
+    assert.equal(await run(ending(axis.move(5, { ticket }))), 'stopped');
   });
 
   it('lets a later move start from standstill', async () => {

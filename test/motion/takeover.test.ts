@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parseCommand } from '../../src/lib/language/parse-command';
-import { onStall } from '../../src/lib/motion/events';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { onStall } from '../../src/lib/axis/events';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { downloadProgram } from '../../src/lib/program/download';
 import { machine } from '../support/machine';
 import { assertNear, MM } from '../support/workshop';
@@ -93,7 +93,7 @@ describe('a motion that takes over from another', () => {
         const ends = await run(Promise.all([first, ending(axis.move(50))]));
         await clock.advance(500);
         assert.ok(ends.includes('TMCL_STALLED'), `${ends} after ${delayMs} ms`);
-        assert.deepEqual([stalls, axis.referenced], [['stall'], false]);
+        assert.deepEqual([stalls, axis.isReferenced], [['stall'], false]);
       }
     });
   }

@@ -132,7 +132,8 @@ describe('soft limits', () => {
     const { axis, run, fails, state } = workshop({ unit: 'deg', maxPosition: 0.3 });
     for (let count = 0; count < 3; count++) await run(axis.move(0.1, { mode: 'relative' }));
     await fails(axis.move(0.1, { mode: 'relative' }), 'TMCL_OUT_OF_RANGE', /0.4 deg .* 0.3 deg/);
-    assert.equal(state().position, 43);
+    // 0.3 deg are 42.67 microsteps, so the nearest would lie beyond the limit.
+    assert.equal(state().position, 42);
   });
 
   it('hold for a stored coordinate', async () => {

@@ -14,11 +14,12 @@ describe('tmcl-program', () => {
     const first = await flows.ask('program', { payload: SOURCE });
     assert.deepEqual(first.payload, { instructions: 4, skipped: false, running: false });
     assert.ok(flows.statuses('program').some(({ text }) => /\d\/4$/.test(text)));
+    const entered = flows.wire.sent(ENTER_DOWNLOAD).length;
     const again = await flows.ask('program', {
       payload: Buffer.from(`\ufeff${SOURCE}`, 'utf16le'),
     });
     assert.equal(again.payload.skipped, true);
-    assert.equal(flows.wire.sent(ENTER_DOWNLOAD).length, 1);
+    assert.equal(flows.wire.sent(ENTER_DOWNLOAD).length, entered);
     await flows.shows('program', 'unchanged');
   });
 

@@ -151,7 +151,7 @@ describe('writing a parameter', () => {
     const { axis, run, set, restore, state, gap, writes } = await parameters({ unit: 'rev' });
     await run(axis.reference({ method: 'set' }));
     await run(set('microstepResolution', 4));
-    assert.deepEqual([gap(210), axis.referenced], [1600, false]);
+    assert.deepEqual([gap(210), axis.isReferenced], [1600, false]);
     await run(set('pulseDivisor', 7));
     await run(axis.move(1));
     assert.equal(state().turns, 1);

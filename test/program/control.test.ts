@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { disassemble } from '../../src/lib/language/disassembler';
-import { onArrival } from '../../src/lib/motion/events';
+import { onArrival } from '../../src/lib/axis/events';
 import { setParameter } from '../../src/lib/parameters/access';
 import {
   programStatus,

@@ -10,13 +10,20 @@ import { OLD, programmed, SOURCE, STORED } from './support';
 
 describe('a download', () => {
   for (const options of [{}, { link: 'can' }, { firmware: '1.19' }]) {
-    it(`stores the program as the TMCL-IDE does, with ${JSON.stringify(options)}`, async () => {
+    it(`stores the program, its first instruction last, with ${JSON.stringify(options)}`, async () => {
       const { axis, run, memory, writes, state } = await programmed(OLD, {}, options);
       const result = await run(downloadProgram(axis, SOURCE));
       assert.deepEqual(result, { instructions: 8, skipped: false, running: false });
       assert.deepEqual(memory(), STORED);
-      assert.deepEqual(writes().slice(0, 3), ['128 0, 0, 0', '132 0, 0, 0', 'SGP 0, 2, 7']);
-      assert.deepEqual(writes().slice(-4), ['STOP', '0 0, 0, 0', '133 0, 0, 0', '131 0, 0, 0']);
+      assert.deepEqual(writes().slice(0, 3), ['128 0, 0, 0', '132 0, 0, 0', 'STOP']);
+      assert.deepEqual(writes().slice(-6), [
+        'STOP',
+        '0 0, 0, 0',
+        '132 0, 0, 0',
+        'SGP 0, 2, 7',
+        '133 0, 0, 0',
+        '131 0, 0, 0',
+      ]);
       assert.deepEqual([state().program.downloading, state().position], [false, 0]);
     });
   }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parseCommand } from '../../src/lib/language/parse-command';
-import { sendCommand } from '../../src/lib/motion/send-command';
+import { sendCommand } from '../../src/lib/axis/send-command';
 import { runProgram, stepProgram, uploadProgram } from '../../src/lib/program/control';
 import { downloadProgram } from '../../src/lib/program/download';
 import { fields, OLD, programmed, SOURCE, STORED } from './support';

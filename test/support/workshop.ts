@@ -62,9 +62,10 @@ export function replyFrame(status, opcode, value) {
 }
 
 /** An axis on a simulated module, with ways to look into the module and to tamper with its cable. */
-export function workshop(axisOptions = {}, { link: kind = 'binary', ...moduleOptions } = {}) {
+export function workshop(axisOptions = {}, options = {}) {
+  const { link: kind = 'binary', baudRate = 115_200, ...moduleOptions } = options;
   const clock = testClock();
-  const line = new SimulatedLine({ clock, baudRate: 115_200 });
+  const line = new SimulatedLine({ clock, baudRate });
   const module = line.add(1, moduleOptions);
   const wire = cable(line.channel());
   const link =

@@ -4,7 +4,7 @@ import { findText, text } from '../shared/text';
 /** Stands for a value that is not known. */
 export const NO_VALUE = '–';
 
-const DECIMALS = { microsteps: 0, rev: 4, deg: 2, mm: 3 };
+const DECIMALS = { microsteps: 0, rev: 4, deg: 2, mm: 3, custom: 3 };
 
 /** An axis's units in the editor's language. Decimals are fixed, so that a moving figure keeps still. */
 export class Units {
@@ -18,7 +18,7 @@ export class Units {
     this.velocity = unitText(speedUnit === 'perSecond' ? `${unit}/s` : speedUnit);
     this.decimals = DECIMALS[unit];
     const perSecond = Math.max(0, this.decimals - 1);
-    this.velocityDecimals = { perSecond, rpm: 1, internal: 0 }[speedUnit];
+    this.velocityDecimals = { perSecond, perMinute: perSecond, rpm: 1, internal: 0 }[speedUnit];
   }
 
   positionFigure(value: number | null | undefined): string {

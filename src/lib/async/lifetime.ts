@@ -25,6 +25,14 @@ export class Lifetime {
     return this.ended.on(listener);
   }
 
+  /** Waits for the work, but fails as soon as this ends. The work itself goes on. */
+  outlives<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.endReason) reject(this.endReason);
+      void work.then(resolve, reject).finally(this.onEnd(reject));
+    });
+  }
+
   throwIfEnded(): void {
     if (this.endReason) throw this.endReason;
   }

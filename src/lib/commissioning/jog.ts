@@ -1,8 +1,8 @@
 import type { Lifetime } from '../async/lifetime';
-import type { Axis } from '../motion/axis';
-import type { DIRECTIONS } from '../motion/plans/reference';
-import { planRotate } from '../motion/plans/rotate';
-import { runAttended, workingVelocity } from './attended';
+import type { Axis } from '../axis/axis';
+import type { DIRECTIONS } from '../jobs/reference';
+import { planRotate } from '../jobs/rotate';
+import { takeTicket } from '../module/sequencer';
 
 /** Leaves a fifth of the promised 500 ms for the stop to get onto the line. */
 export const JOG_TERM_MS = 400;
@@ -16,20 +16,26 @@ export interface JogRequest {
 /** `interrupted`: by a stop, a fault or another motion. */
 export type JogEnd = 'limit' | 'interrupted';
 
-/** Turns the motor for as long as `life` lasts, and no further than a soft limit. */
+/** Turns the motor for as long as `life` lasts, whatever `stopOnClose` says, and no further than a soft limit. */
 export async function jog(axis: Axis, request: JogRequest, life: Lifetime): Promise<JogEnd> {
   axis.speeds.precheck(request);
   const sign = request.direction === 'positive' ? 1 : -1;
+  const ticket = takeTicket();
   let turning = Promise.resolve();
-  const outcome = await runAttended(axis, life, {
-    state: 'rotating',
-    async plan(survey) {
-      const velocity = sign * (request.velocity ?? workingVelocity(axis));
-      const rotation = await planRotate(axis, { velocity, wait: false }, survey);
-      return { execute: (run) => (turning = rotation.execute(run)) };
+  const { outcome } = await axis.run(
+    { owner: life, ticket },
+    {
+      state: 'rotating',
+      style: 'steered',
+      stopsWithOwner: true,
+      async plan() {
+        const velocity = sign * (request.velocity ?? axis.speeds.usualVelocity);
+        const rotation = await planRotate(axis, { velocity, wait: false, ticket });
+        return { execute: (motion) => (turning = rotation.execute(motion)) };
+      },
     },
-  });
-  if (outcome.kind === 'interrupted') return 'interrupted';
+  );
+  if (outcome === 'interrupted') return outcome;
   // A fault is the motor's to tell, as for any rotation.
   return turning.then(
     () => 'limit',

@@ -1,8 +1,8 @@
 import { TmclError } from '../errors';
-import type { Axis } from '../motion/axis';
-import type { CallOptions } from '../motion/axis-parts';
-import { ifPresent } from '../motion/reads';
-import { type CommandOptions, readyIfPossible } from '../motion/send-command';
+import type { Axis } from '../axis/axis';
+import type { CallOptions } from '../jobs/axis-parts';
+import { ifPresent } from '../module/reads';
+import { type CommandOptions } from '../axis/send-command';
 import { type Reading, setParameter } from '../parameters/access';
 import { addressParameter, commandFor } from '../parameters/address';
 import { physicalValue } from '../parameters/physical';
@@ -12,7 +12,8 @@ const NEVER_LISTED = 'extendedErrorFlags';
 
 /** Every parameter of the model that the firmware has. It only reads, and yields to commands. */
 export async function readParameters(axis: Axis, { owner }: CallOptions = {}): Promise<Reading[]> {
-  await axis.motor.drive.ready();
+  await axis.module.ready();
+  await axis.motor.registers.refresh();
   const { module, config } = axis;
   const { model } = module;
   const readings: Reading[] = [];
@@ -34,7 +35,7 @@ export async function editParameter(
   value: number,
   options: CommandOptions = {},
 ): Promise<Reading> {
-  await readyIfPossible(axis);
+  await axis.module.ready();
   const parameter = addressParameter(axis.module.model, { parameter: name });
   if (parameter.state) {
     const text = `${parameter.name} is a state and no setting, so it cannot be edited here.`;

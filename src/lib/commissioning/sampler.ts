@@ -1,8 +1,8 @@
 import type { Round } from '../arbiter/poller';
 import { isOutage } from '../errors';
-import { inputPorts } from '../io/ports';
-import type { Axis } from '../motion/axis';
-import { ifPresent } from '../motion/reads';
+import { inputPorts } from '../models/ports';
+import type { Axis } from '../axis/axis';
+import { ifPresent } from '../module/reads';
 import { clamp, tidy } from '../numbers';
 import { type Command, command, commandKey } from '../protocol/command';
 import { Op } from '../protocol/instructions';
@@ -66,8 +66,9 @@ export class Sampler {
 
   private async look(round: Round): Promise<number | undefined> {
     const { clock } = this.axis.module;
-    const { drive } = this.axis.motor;
-    if (!drive.isReady) await drive.ready();
+    const { module, registers } = this.axis.motor;
+    await module.ready();
+    await registers.refresh();
     const startMs = clock.nowMs();
     const sample = await this.readMotion(round);
     this.samples = [...this.samples.slice(1 - MOST_SAMPLES), sample];
@@ -92,7 +93,7 @@ export class Sampler {
     const position = bracketed ? await round.readAnew(this.get('actualPosition')) : before;
     return {
       atMs: module.clock.nowMs(),
-      position: inUnits(position),
+      position: scale.knowsPositions ? this.axis.positionAt(position) : null,
       velocity: scale.knowsSpeeds ? tidy(scale.toVelocity(velocity), 6) : null,
       load: load ?? null,
       deviation: encoder === undefined ? null : inUnits(beyond(encoder, before, position)),
@@ -122,7 +123,8 @@ export class Sampler {
       sources.set(`OUT${port}`, command(Op.GIO, port, PortBank.outputs));
     }
     for (const [name, port] of Object.entries(ANALOG_PORTS)) {
-      if (name !== 'AIN0' && !model.supplyAndTemperature) continue;
+      if (name === 'supply' && !model.supplyAndTemperature) continue;
+      if (name === 'temperature' && model.supplyAndTemperature !== 'both') continue;
       sources.set(name, command(Op.GIO, port, PortBank.analog));
     }
     return [...sources];

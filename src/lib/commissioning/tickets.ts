@@ -1,9 +1,10 @@
 import { TmclError } from '../errors';
-import type { Axis } from '../motion/axis';
+import type { Axis } from '../axis/axis';
 
 /** When its bearer last saw the axis. A request for motion has to bring one. */
 export interface Ticket {
   readonly atMs: number;
+  /** Changes with every stop. */
   readonly stopCount: number;
 }
 
@@ -19,7 +20,7 @@ export class Tickets {
   }
 
   issue(): Ticket {
-    return { atMs: this.axis.module.clock.nowMs(), stopCount: this.axis.stopCount };
+    return { atMs: this.axis.module.clock.nowMs(), stopCount: this.axis.motor.memory.stoppedAt };
   }
 
   /** The motion must be asked for in the same tick. */

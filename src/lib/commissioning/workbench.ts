@@ -1,5 +1,5 @@
-import type { Axis } from '../motion/axis';
-import type { MotorState } from '../motion/motor';
+import type { Axis } from '../axis/axis';
+import type { MotorState } from '../motor/motor';
 import { BusLog, type BusReport } from './bus-log';
 import { Leases } from './leases';
 import { OnDemand } from './on-demand';
@@ -80,8 +80,8 @@ export class Workbench {
     return {
       ticket: this.tickets.issue(),
       state,
-      referenced: axis.referenced,
-      awaitsSetUp: motor.drive.isReady && !axis.isReady && !axis.setUpError,
+      referenced: axis.isReferenced,
+      awaitsSetUp: motor.upkeep.isLoaded && !axis.isReady && !axis.setUpError,
       problem: (error ?? axis.setUpError ?? motor.fault)?.message,
       model: module.identity?.model.name,
       firmware: module.identity?.version?.firmware,

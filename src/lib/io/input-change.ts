@@ -1,16 +1,22 @@
 import type { Round } from '../arbiter/poller';
 import { TmclError } from '../errors';
-import type { Axis } from '../motion/axis';
-import { sample } from '../motion/events';
+import type { Axis } from '../axis/axis';
+import { sample } from '../axis/events';
+import {
+  type DigitalInput,
+  findDigitalInput,
+  numberedInput,
+  SWITCHES,
+} from '../jobs/digital-input';
+import { inputPorts } from '../models/ports';
 import { quote } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
-import { ALL_PORTS, AP, PortBank } from '../protocol/parameter-numbers';
+import { PortBank } from '../protocol/parameter-numbers';
 import type { Unsubscribe } from '../async/signal';
-import { inputPort, inputPorts, parsePort, type PortValue } from './ports';
+import { parsePort, type PortValue } from './ports';
 
 export const EDGES = ['both', 'rising', 'falling'] as const;
-const SWITCHES = ['leftSwitch', 'rightSwitch', 'homeSwitch'] as const;
 
 export interface InputChangeOptions {
   /** `IN0`.., `AIN0`, `leftSwitch`, `rightSwitch`, `homeSwitch`, or `any` of the digital inputs. */
@@ -65,24 +71,20 @@ export function onInputChange(axis: Axis, options: InputChangeOptions): Unsubscr
   };
 }
 
-function readerFor({ module, config }: Axis, name: string): Reader {
+function readerFor({ module, motor }: Axis, name: string): Reader {
   const wanted = name.trim().toLowerCase();
-  const switchName = SWITCHES.find((it) => it.toLowerCase() === wanted);
-  if (switchName) {
-    const read = command(Op.GAP, AP[switchName], config.motor);
-    return async (round) => [{ port: switchName, value: (await round.read(read)) !== 0 }];
+  const named = findDigitalInput(wanted);
+  if (named || wanted === 'any') {
+    const all = (): DigitalInput[] =>
+      inputPorts(module.model).map((_, index) => numberedInput(index));
+    return async (round) => {
+      const readings: PortValue[] = [];
+      for (const input of named ? [named] : all())
+        readings.push({ port: input.name, value: await input.read(motor, (it) => round.read(it)) });
+      return readings;
+    };
   }
-  // All digital inputs come in one frame, however many of them are watched.
-  const readInputs = async (round: Round, indexes: number[]): Promise<PortValue[]> => {
-    const mask = await round.read(command(Op.GIO, ALL_PORTS, PortBank.inputs));
-    return indexes.map((index) => ({
-      port: `IN${index}`,
-      value: ((mask >> inputPort(module.model, index)) & 1) === 1,
-    }));
-  };
-  if (wanted === 'any') return (round) => readInputs(round, [...inputPorts(module.model).keys()]);
-  const port = /^a?in_?\d$/.test(wanted) ? parsePort(wanted) : undefined;
-  if (port?.kind === 'IN') return (round) => readInputs(round, [port.index]);
+  const port = /^ain_?\d$/.test(wanted) ? parsePort(wanted) : undefined;
   if (port?.kind === 'AIN') {
     const read = command(Op.GIO, port.index, PortBank.analog);
     return async (round) => [{ port: port.name, value: await round.read(read) }];

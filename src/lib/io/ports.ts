@@ -1,16 +1,14 @@
 import { type ErrorCode, TmclError } from '../errors';
 import type { Model } from '../models/model';
-import type { Axis } from '../motion/axis';
-import type { CallOptions } from '../motion/axis-parts';
-import { readyIfPossible } from '../motion/send-command';
+import { inputPort, MOST_PORTS, outputPort } from '../models/ports';
+import type { Axis } from '../axis/axis';
+import type { CallOptions } from '../jobs/axis-parts';
 import { quote, toBoolean, toInteger } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
 
 const NAMED = ['inputs', 'outputs', 'pullups', 'supply', 'temperature'] as const;
-/** For a model whose ports are not known. */
-const MOST_PORTS = 8;
 
 export type Port =
   | { readonly name: string; readonly kind: 'IN' | 'OUT' | 'AIN'; readonly index: number }
@@ -40,23 +38,16 @@ export function parsePort(input: unknown, code: ErrorCode = 'TMCL_INVALID_INPUT'
   );
 }
 
-/** The port numbers of IN0, IN1 and so on. */
-export function inputPorts(model: Model): readonly number[] {
-  return model.inputPorts ?? Array.from({ length: MOST_PORTS }, (_, port) => port);
-}
-
-export function inputPort(model: Model, index: number): number {
-  const ports = inputPorts(model);
-  return ports[index] ?? missing(model, 'IN', index, ports.length);
-}
-
 export async function readPort(
   axis: Axis,
   name: string,
   options: CallOptions = {},
 ): Promise<PortValue> {
   const port = parsePort(name);
-  await readyIfPossible(axis);
+  return axis.inOrder(options, () => readFrom(axis, port, options));
+}
+
+async function readFrom(axis: Axis, port: Port, options: CallOptions): Promise<PortValue> {
   const { model } = axis.module;
   const read = (number: number, bank: number): Promise<number> =>
     axis.module.read(command(Op.GIO, number, bank), options);
@@ -112,7 +103,15 @@ export async function writePort(
     port.kind === 'outputs'
       ? toInteger(input, 'bit mask for outputs')
       : Number(toBoolean(input, `value for ${port.name}`));
-  await readyIfPossible(axis);
+  return axis.inOrder(options, () => writeTo(axis, port, value, options));
+}
+
+async function writeTo(
+  axis: Axis,
+  port: Port,
+  value: number,
+  options: CallOptions,
+): Promise<PortValue> {
   const { model } = axis.module;
   const write = (number: number, bank: number, raw = value): Promise<unknown> =>
     axis.module.request(command(Op.SIO, number, bank, raw), options);
@@ -131,19 +130,6 @@ export async function writePort(
   if (port.kind === 'outputs') await write(ALL_PORTS, PortBank.outputs);
   else await write(0, PortBank.inputs, value * (model.allPullUps ?? 1));
   return { port: port.name, value };
-}
-
-function outputPort(model: Model, index: number): number {
-  const count = model.outputs ?? MOST_PORTS;
-  return index < count ? index : missing(model, 'OUT', index, count);
-}
-
-function missing(model: Model, kind: string, index: number, count: number): never {
-  const has = count === 0 ? 'none of that kind' : `${kind}0 to ${kind}${count - 1}`;
-  throw new TmclError(
-    'TMCL_OUT_OF_RANGE',
-    `A ${model.name} has no ${kind}${index}: it has ${has}.`,
-  );
 }
 
 function known<T>(model: Model, fact: T | undefined, what: string): T {

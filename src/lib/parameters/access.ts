@@ -1,18 +1,20 @@
+import type { Axis } from '../axis/axis';
+import { type CommandOptions, sendMotion } from '../axis/send-command';
 import { TmclError } from '../errors';
+import { type CallOptions, requireReference } from '../jobs/axis-parts';
+import { admitSetting, RAMP_PARAMETERS, requireStandstill, setScale } from '../jobs/configure';
+import { setResolution } from '../jobs/microsteps';
+import { SCALE_PARAMETERS } from '../jobs/write-order';
 import { writeProblem } from '../models/parameter';
-import type { Axis } from '../motion/axis';
-import { requireReference } from '../motion/axis-parts';
-import { refuseHazard } from '../motion/hazards';
-import { outOfRange } from '../motion/limits';
-import { changeMicrostepResolution, setMicrostepResolution } from '../motion/microsteps';
-import { type CommandOptions, readyIfPossible, sendCommand } from '../motion/send-command';
-import { atStandstill, stillMoving } from '../motion/standstill';
-import { SCALE_PARAMETERS } from '../motion/write-order';
-import { toInteger } from '../numbers';
+import { refuseHazard } from '../module/hazards';
+import { type GiveBack, takeTicket } from '../module/sequencer';
+import { stillMoving } from '../motor/faults';
+import { readBoolean, toInteger } from '../numbers';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP, GP, RampMode } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
+import { outOfRange } from '../units/limits';
 import {
   type Addressed,
   addressParameter,
@@ -21,6 +23,7 @@ import {
   writesEeprom,
 } from './address';
 import { type Physical, physicalValue } from './physical';
+import { toRawValue } from './value';
 
 /** `value` is raw and signed. */
 export type Reading = { readonly parameter: Addressed; readonly value: number } & Partial<Physical>;
@@ -31,89 +34,100 @@ const LOCK_READS = new Map([
   [4321, 0],
 ]);
 
-export async function getParameter(
+type Call = CommandOptions & { readonly ticket: number };
+
+export function getParameter(
   axis: Axis,
   key: ParameterKey,
-  options: CommandOptions = {},
+  options: CallOptions = {},
 ): Promise<Reading> {
-  return readBack(axis, await resolve(axis, key), options);
+  return axis.inOrder(options, () =>
+    readBack(axis, addressParameter(axis.module.model, key), options),
+  );
 }
 
 /** Range and access are checked here, since firmware may cut a value silently. */
 export async function setParameter(
   axis: Axis,
   key: ParameterKey,
-  input: number,
+  input: unknown,
   options: CommandOptions = {},
 ): Promise<Reading> {
-  const value = toInteger(input, 'value');
-  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
-  const parameter = await resolve(axis, key);
-  checkWrite(parameter, value);
-  const write = commandFor('set', parameter, axis.config.motor, value);
-  if (!options.allowHazardous) refuseHazard(write, axis.module.model);
-  if (parameter.scope === 'axis') await writeAxisParameter(axis, parameter, value, counted);
-  else if (mayWriteEeprom(parameter)) await writeIfDifferent(axis, parameter, write, options);
-  else await axis.module.request(write, options);
-  return reading(axis, parameter, value | 0);
+  // Only the module's model tells whether "on" is a value. What is none anywhere is refused now.
+  if (readBoolean(input) === undefined) toInteger(input, 'value');
+  return inTurn(axis, key, options, async (parameter, call, giveBack) => {
+    const value = toRawValue(parameter, input, `value of ${parameter.name}`);
+    checkWrite(parameter, value);
+    const write = commandFor('set', parameter, axis.config.motor, value);
+    if (!options.allowHazardous) refuseHazard(write, axis.module.model);
+    if (parameter.scope === 'axis')
+      await writeAxisParameter(axis, parameter, write, call, giveBack);
+    else if (mayWriteEeprom(parameter)) await writeIfDifferent(axis, parameter, write, call);
+    else await axis.module.request(write, call);
+    return reading(axis, parameter, value | 0);
+  });
 }
 
 /** From RAM to EEPROM. */
-export async function storeParameter(
+export function storeParameter(
   axis: Axis,
   key: ParameterKey,
-  options: CommandOptions = {},
+  options: CallOptions = {},
 ): Promise<Reading> {
-  const parameter = await resolveStorable(axis, key);
-  const { settings, where } = axis.motor.drive;
-  if (parameter.scope === 'axis' && settings.isLent(parameter.number)) {
-    throw stillMoving(where, `storing ${parameter.name}, which the motion has changed,`);
-  }
-  if (!writesEeprom(parameter))
-    await axis.module.request(commandFor('store', parameter, axis.config.motor), options);
-  return readBack(axis, parameter, options);
+  return inTurn(axis, key, options, async (parameter) => {
+    const { registers, where, number } = axis.motor;
+    requireStorable(parameter);
+    if (parameter.scope === 'axis' && registers.isLent(parameter.number))
+      throw stillMoving(where, `storing ${parameter.name}, which the motion has changed,`);
+    if (!writesEeprom(parameter))
+      await axis.module.request(commandFor('store', parameter, number), options);
+    return readBack(axis, parameter, options);
+  });
 }
 
 /** From EEPROM to RAM. */
-export async function restoreParameter(
+export function restoreParameter(
   axis: Axis,
   key: ParameterKey,
-  options: CommandOptions = {},
+  options: CallOptions = {},
 ): Promise<Reading> {
-  const counted = { ...options, stopCount: options.stopCount ?? axis.stopCount };
-  const parameter = await resolveStorable(axis, key);
-  const restore = commandFor('restore', parameter, axis.config.motor);
-  if (rescales(parameter)) {
-    await atStandstill(axis, `restoring ${parameter.name}`, () =>
-      restoreScale(axis, restore, options),
-    );
-  } else if (!writesEeprom(parameter)) {
-    await sendCommand(axis, restore, counted);
-  }
-  return readBack(axis, parameter, options);
+  return inTurn(axis, key, options, async (parameter, call) => {
+    const { motor, limits, config } = axis;
+    requireStorable(parameter);
+    const restore = commandFor('restore', parameter, motor.number);
+    // What the EEPROM holds is not known beforehand, so it cannot be held to the axis's bounds.
+    const isBounded = limits.areSet || config.maxVelocity !== undefined;
+    const movesOrRamps = startsMotion(restore) || RAMP_PARAMETERS.includes(parameter.number);
+    if (rescales(parameter) || (parameter.scope === 'axis' && isBounded && movesOrRamps))
+      await requireStandstill(motor, `restoring ${parameter.name}`, call.ticket);
+    if (rescales(parameter)) await restoreScale(axis, restore, call);
+    else if (startsMotion(restore)) await sendMotion(axis, restore, call, true);
+    else if (!writesEeprom(parameter)) await axis.module.request(restore, call);
+    return readBack(axis, parameter, options);
+  });
 }
 
 /** Copies the actual position into a coordinate. */
-export async function captureCoordinate(
+export function captureCoordinate(
   axis: Axis,
   key: ParameterKey,
-  options: CommandOptions = {},
+  options: CallOptions = {},
 ): Promise<Reading> {
-  const parameter = await resolve(axis, { ...key, scope: 'coordinate' });
-  if (parameter.scope !== 'coordinate') {
-    throw new TmclError(
-      'TMCL_INVALID_INPUT',
-      `Only a coordinate can capture the position, not ${parameter.name}.`,
-    );
-  }
-  await axis.module.request(command(Op.CCO, parameter.number, axis.config.motor), options);
-  return readBack(axis, parameter, options);
+  return inTurn(axis, { ...key, scope: 'coordinate' }, options, async (parameter) => {
+    if (parameter.scope !== 'coordinate')
+      throw new TmclError(
+        'TMCL_INVALID_INPUT',
+        `Only a coordinate can capture the position, not ${parameter.name}.`,
+      );
+    await axis.module.request(command(Op.CCO, parameter.number, axis.config.motor), options);
+    return readBack(axis, parameter, options);
+  });
 }
 
 export function readRaw(
   axis: Axis,
   parameter: Addressed,
-  options: CommandOptions = {},
+  options: CallOptions = {},
 ): Promise<number> {
   return axis.module.read(commandFor('get', parameter, axis.config.motor), options);
 }
@@ -127,14 +141,20 @@ function checkWrite(parameter: Addressed, value: number): void {
   );
 }
 
-async function resolve(axis: Axis, key: ParameterKey): Promise<Addressed> {
-  await readyIfPossible(axis);
-  return addressParameter(axis.module.model, key);
+function inTurn(
+  axis: Axis,
+  key: ParameterKey,
+  options: CommandOptions,
+  work: (parameter: Addressed, call: Call, giveBack: GiveBack) => Promise<Reading>,
+): Promise<Reading> {
+  const call = { ...options, ticket: options.ticket ?? takeTicket() };
+  return axis.inTurn(call, (giveBack) =>
+    work(addressParameter(axis.module.model, key), call, giveBack),
+  );
 }
 
-async function resolveStorable(axis: Axis, key: ParameterKey): Promise<Addressed> {
-  const parameter = await resolve(axis, key);
-  if (parameter.access === 'RWE') return parameter;
+function requireStorable(parameter: Addressed): void {
+  if (parameter.access === 'RWE') return;
   const advice =
     parameter.scope === 'axis' && parameter.access === 'RW'
       ? " Put it in the axis's further settings instead."
@@ -145,11 +165,7 @@ async function resolveStorable(axis: Axis, key: ParameterKey): Promise<Addressed
   );
 }
 
-async function readBack(
-  axis: Axis,
-  parameter: Addressed,
-  options: CommandOptions,
-): Promise<Reading> {
+async function readBack(axis: Axis, parameter: Addressed, options: CallOptions): Promise<Reading> {
   return reading(axis, parameter, await readRaw(axis, parameter, options));
 }
 
@@ -157,16 +173,15 @@ function reading(axis: Axis, parameter: Addressed, value: number): Reading {
   return { parameter, value, ...physicalValue(axis, parameter, value) };
 }
 
-async function restoreScale(axis: Axis, restore: Command, options: CommandOptions): Promise<void> {
-  const { module, config, motor } = axis;
-  const send = (): Promise<unknown> => module.request(restore, options);
-  if (restore.type === AP.microstepResolution) {
-    return changeMicrostepResolution(motor.drive, config.fullSteps, send);
-  }
-  await send();
+async function restoreScale(axis: Axis, restore: Command, call: Call): Promise<void> {
+  const { module, registers, number } = axis.motor;
+  const before = registers.held(restore.type);
+  await module.request(restore, call);
+  const restored = await registers.read(restore.type);
+  if (restore.type === AP.microstepResolution) return setResolution(axis, restored, before);
   // The chip works out its braking only when the acceleration is written.
-  const acceleration = await motor.drive.settings.read(AP.maxAcceleration);
-  await module.request(command(Op.SAP, AP.maxAcceleration, config.motor, acceleration));
+  const acceleration = await registers.read(AP.maxAcceleration);
+  await module.request(command(Op.SAP, AP.maxAcceleration, number, acceleration));
 }
 
 function rescales({ scope, number }: Addressed): boolean {
@@ -178,64 +193,71 @@ function mayWriteEeprom(parameter: Addressed): boolean {
   return writesEeprom(parameter) || parameter.scope === 'coordinate';
 }
 
-/** One at a time, or a write would be compared with what the one before it is about to replace. */
-function writeIfDifferent(
+async function writeIfDifferent(
   axis: Axis,
   parameter: Addressed,
   write: Command,
-  options: CommandOptions,
+  call: Call,
 ): Promise<void> {
   const isLock = parameter.scope === 'global' && parameter.number === GP.eepromLock;
   const wanted = isLock ? LOCK_READS.get(write.value) : write.value;
-  return axis.motor.drive.exclusively(async () => {
-    if ((await readRaw(axis, parameter, options)) !== wanted)
-      await axis.module.request(write, options);
-  });
+  if ((await readRaw(axis, parameter, call)) === wanted) return;
+  if (parameter.scope === 'global' && parameter.number === GP.reverseShaft)
+    await requireStandstill(axis.motor, `changing ${parameter.name}`, call.ticket);
+  await axis.module.request(write, call);
 }
 
 async function writeAxisParameter(
   axis: Axis,
   parameter: Addressed,
-  value: number,
-  options: CommandOptions,
+  write: Command,
+  call: Call,
+  giveBack: GiveBack,
 ): Promise<void> {
-  const { drive } = axis.motor;
-  const { number } = parameter;
+  const { motor, scale } = axis;
+  const { type: number, value } = write;
   if (number === AP.actualPosition) {
     // A bare write would send the motor off to its old target.
-    const result = await axis.reference({
-      ...options,
-      method: 'set',
-      offset: axis.scale.toPosition(value),
-    });
+    const setting = axis.reference({ ...call, method: 'set', offset: scale.toPosition(value) });
+    giveBack();
+    const result = await setting;
     if (result.outcome !== 'interrupted') return;
     throw new TmclError(
       'TMCL_CANCELLED',
-      `${drive.where}: setting the position was ${result.reason}.`,
+      `${motor.where}: setting the position was ${result.reason}.`,
     );
   }
   if (rescales(parameter)) {
-    return atStandstill(axis, `changing ${parameter.name}`, () =>
-      number === AP.microstepResolution
-        ? setMicrostepResolution(drive, value, axis.config.fullSteps)
-        : drive.settings.set(number, value),
-    );
+    await requireStandstill(motor, `changing ${parameter.name}`, call.ticket);
+    await setScale(axis, number, value);
+  } else if (startsMotion(write)) {
+    await checkMotion(axis, parameter, value);
+    await sendMotion(axis, write, call, true);
+  } else if (await admitSetting(axis, number, value)) {
+    await axis.module.request(write, call);
   }
-  const write = commandFor('set', parameter, axis.config.motor, value);
-  if (startsMotion(write)) requireReference(axis);
-  if (number === AP.targetPosition) axis.limits.target(value);
-  if (runsPastLimit(axis, number, value)) {
-    throw outOfRange(
-      `${parameter.name} ${value} would turn the motor past the axis's soft limits. Use the rotate node, which ends at them.`,
-    );
-  }
-  if (number === AP.targetVelocity && axis.config.maxVelocity !== undefined) {
-    axis.speeds.precheck({ velocity: Math.abs(axis.scale.toVelocity(value)) || undefined });
-  }
-  await sendCommand(axis, write, options);
 }
 
-function runsPastLimit({ limits }: Axis, parameter: number, value: number): boolean {
-  if (parameter === AP.rampMode) return value === RampMode.velocity && limits.areSet;
-  return parameter === AP.targetVelocity && value !== 0 && limits.end(value) !== undefined;
+/** A write that can set the motor going is held to what a move or a rotation is held to. */
+async function checkMotion(axis: Axis, { name, number }: Addressed, value: number): Promise<void> {
+  const { limits, motor, speeds, scale, config } = axis;
+  requireReference(axis);
+  const isSpeed = number === AP.targetVelocity || number === AP.actualVelocity;
+  const isEndless =
+    number === AP.rampMode
+      ? value === RampMode.velocity && limits.areSet
+      : isSpeed && value !== 0 && limits.end(value) !== undefined;
+  if (isEndless)
+    throw outOfRange(
+      `${name} ${value} would turn the motor past the axis's soft limits. Use the rotate node, which ends at them.`,
+    );
+  if (isSpeed && config.maxVelocity !== undefined)
+    speeds.precheck({
+      velocity:
+        Math.abs(value) * scale.speedStep(motor.registers.base(AP.pulseDivisor)) || undefined,
+    });
+  if (isSpeed || !limits.areSet) return;
+  // Position mode takes up the target that the module still holds.
+  const target = number === AP.rampMode ? await motor.registers.read(AP.targetPosition) : value;
+  limits.target(target, limits.isWithin(target) ? undefined : await motor.readPosition());
 }

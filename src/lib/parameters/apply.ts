@@ -1,13 +1,12 @@
 import { TmclError } from '../errors';
 import { writeProblem } from '../models/parameter';
 import { GLOBAL_PARAMETERS } from '../models/tmcm-1140-parameters';
-import type { Axis } from '../motion/axis';
-import type { CallOptions } from '../motion/axis-parts';
-import { setMicrostepResolution } from '../motion/microsteps';
-import { getGlobal, ifPresent } from '../motion/reads';
-import { readyIfPossible } from '../motion/send-command';
-import { atStandstill } from '../motion/standstill';
-import { inWriteOrder } from '../motion/write-order';
+import type { Axis } from '../axis/axis';
+import type { CallOptions } from '../jobs/axis-parts';
+import { getGlobal, ifPresent } from '../module/reads';
+import { takeTicket } from '../module/sequencer';
+import { requireStandstill, setScale } from '../jobs/configure';
+import { inWriteOrder, SCALE_PARAMETERS } from '../jobs/write-order';
 import { INT32_MAX, isInt32 } from '../protocol/command';
 import { AP, GP, PROGRAM_RUNS } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
@@ -56,10 +55,11 @@ export async function applySettings(
   file: unknown,
   options: ApplyOptions = {},
 ): Promise<ApplyReport> {
-  await readyIfPossible(axis);
-  const { entries, instructions } = readSettingsFile(file, axis.module.model, axis.config.motor);
+  const { ticket = takeTicket() } = options;
   const report: ApplyReport = { changed: [], skipped: [], differences: [] };
   const work = async (): Promise<void> => {
+    const { entries, instructions } = readSettingsFile(file, axis.module.model, axis.config.motor);
+    if (!options.dryRun) await requireStandstill(axis.motor, 'applying settings', ticket);
     const steps = await plan(axis, entries, options, report);
     for (const parameter of instructions) report.skipped.push({ parameter, reason: 'instruction' });
     const changes = steps.filter(({ present, value }) => present !== value);
@@ -68,11 +68,15 @@ export async function applySettings(
     }
     if (options.dryRun) return;
     await refuseRunningProgram(axis, options);
-    for (const step of changes) await write(axis, step, steps, options);
+    // New microsteps bring a prescaler of their own, which the file's takes the place of.
+    const writes = steps.filter(
+      (step) => changes.includes(step) || step.number === AP.encoderPrescaler,
+    );
+    for (const step of writes) await write(axis, step, options);
     if (options.store) await store(axis, steps, options);
     report.differences.push(...(await readBack(axis, changes, options)));
   };
-  await (options.dryRun ? work() : atStandstill(axis, 'applying settings', work));
+  await (options.dryRun ? axis.inOrder(options, work) : axis.inTurn({ ...options, ticket }, work));
   return report;
 }
 
@@ -159,21 +163,13 @@ function neverApplied(addressed: Addressed): SkipReason | undefined {
 async function write(
   axis: Axis,
   { parameter, value, number }: Step,
-  steps: Step[],
   options: CallOptions,
 ): Promise<void> {
-  const { drive } = axis.motor;
+  const { registers, module, number: motor } = axis.motor;
   options.owner?.throwIfEnded();
-  if (
-    number === AP.microstepResolution &&
-    !steps.some((step) => step.number === AP.encoderPrescaler)
-  ) {
-    await setMicrostepResolution(drive, value, axis.config.fullSteps);
-  } else if (parameter.scope === 'axis') {
-    await drive.settings.set(parameter.number, value);
-  } else {
-    await axis.module.request(commandFor('set', parameter, drive.number, value), options);
-  }
+  if (SCALE_PARAMETERS.includes(number)) await setScale(axis, number, value);
+  else if (parameter.scope === 'axis') await registers.set(number, value);
+  else await module.request(commandFor('set', parameter, motor, value), options);
 }
 
 /** What the EEPROM holds for these cannot be read, so each is stored, changed or not. */

@@ -1,10 +1,9 @@
 import { TmclError } from '../errors';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
 import type { Parameter } from '../models/parameter';
-import type { Axis } from '../motion/axis';
-import type { CallOptions } from '../motion/axis-parts';
-import { ifPresent } from '../motion/reads';
-import { readyIfPossible } from '../motion/send-command';
+import type { Axis } from '../axis/axis';
+import type { CallOptions } from '../jobs/axis-parts';
+import { ifPresent } from '../module/reads';
 import { Bank, LAST_COORDINATE } from '../protocol/parameter-numbers';
 import { readRaw } from './access';
 import { type Addressed, coordinate, variable } from './address';
@@ -30,8 +29,11 @@ export type Backup = {
 } & Record<Section, Record<string, number>>;
 
 /** Every setting that the module has: no reading, no position, and no interrupt of a program. */
-export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Backup> {
-  await readyIfPossible(axis);
+export function backUp(axis: Axis, options: CallOptions = {}): Promise<Backup> {
+  return axis.inOrder(options, () => readBackup(axis, options));
+}
+
+async function readBackup(axis: Axis, options: CallOptions): Promise<Backup> {
   const { model, identity, where } = axis.module;
   if (model.axisParameters.length === 0) {
     throw new TmclError(
@@ -39,7 +41,7 @@ export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Bac
       `${where}: the parameters of this ${model.name} are not known, so they cannot be listed.`,
     );
   }
-  const { settings } = axis.motor.drive;
+  const { registers } = axis.motor;
   const sections: Record<Section, Record<string, number>> = {
     axis: {},
     global: {},
@@ -50,8 +52,8 @@ export async function backUp(axis: Axis, options: CallOptions = {}): Promise<Bac
   const values = await readInterleaved(
     wanted.flatMap(([, parameters]) => parameters),
     async (parameter) =>
-      parameter.scope === 'axis' && settings.isLent(parameter.number)
-        ? settings.normal(parameter.number)
+      parameter.scope === 'axis' && registers.isLent(parameter.number)
+        ? registers.base(parameter.number)
         : ifPresent(readRaw(axis, parameter, options)),
   );
   for (const [section, parameters] of wanted) {

@@ -1,7 +1,7 @@
 import type { Parameter } from '../models/parameter';
 import { ampsOf } from '../models/units';
-import type { Axis } from '../motion/axis';
-import { rampUnits } from '../motion/kinematics';
+import type { Axis } from '../axis/axis';
+import { rampUnits } from '../motor/kinematics';
 import { tidy } from '../numbers';
 
 export interface Physical {
@@ -14,7 +14,7 @@ const MS_PER_TICK = 10;
 /** A raw value in the axis's units, where the parameter has a unit and the model's scale is known. */
 export function physicalValue(
   axis: Axis,
-  { quantity, min }: Parameter,
+  { quantity, min, state }: Parameter,
   value: number,
 ): Physical | undefined {
   const { scale, module, config, motor } = axis;
@@ -23,11 +23,14 @@ export function physicalValue(
   switch (quantity) {
     case 'position':
       return scale.knowsPositions
-        ? { scaled: scale.toPosition(directed), unit: scale.positionUnit }
+        ? {
+            scaled: state ? axis.positionAt(value) : scale.toPosition(directed),
+            unit: scale.positionUnit,
+          }
         : undefined;
     case 'velocity':
     case 'acceleration': {
-      const units = rampUnits(module, motor.drive.settings);
+      const units = rampUnits(motor.registers);
       if (!units) return undefined;
       const [perUnit, unit, inSteps] =
         quantity === 'velocity'

@@ -1,10 +1,10 @@
 import { hasCode, TmclError } from '../errors';
-import type { Axis, MotionOptions } from '../motion/axis';
-import type { CallOptions } from '../motion/axis-parts';
-import type { Module } from '../motion/module';
-import { getGlobal, ifPresent } from '../motion/reads';
-import { readyIfPossible, sendCommand } from '../motion/send-command';
-import { stopAxes } from '../motion/stop';
+import type { Axis } from '../axis/axis';
+import type { CallOptions } from '../jobs/axis-parts';
+import type { Module } from '../module/module';
+import { getGlobal, ifPresent } from '../module/reads';
+import { sendCommand } from '../axis/send-command';
+import { stopAxes } from '../axis/stop';
 import { type Command, command } from '../protocol/command';
 import { Control } from '../protocol/instructions';
 import { GP } from '../protocol/parameter-numbers';
@@ -21,13 +21,16 @@ export interface ProgramStatus {
   readonly autostart: boolean;
 }
 
-export interface RunOptions extends MotionOptions {
+export interface RunOptions extends CallOptions {
   /** An address, or `continue` to go on from where the program stands (0). */
   readonly from?: number | 'continue';
 }
 
-export async function programStatus(axis: Axis, options: CallOptions = {}): Promise<ProgramStatus> {
-  await readyIfPossible(axis);
+export function programStatus(axis: Axis, options: CallOptions = {}): Promise<ProgramStatus> {
+  return axis.inOrder(options, () => readStatus(axis, options));
+}
+
+async function readStatus(axis: Axis, options: CallOptions): Promise<ProgramStatus> {
   const read = (parameter: number): Promise<number> =>
     axis.module.read(getGlobal(parameter), options);
   return {
@@ -56,15 +59,15 @@ export async function startProgram(axis: Axis, turn: Turn, options: RunOptions):
       );
     }
     turn.refuseIfStopped();
+    for (const { interlock } of axis.motors.all) interlock.require();
     if (!module.station.isAscii) await module.request(command(Control.resetProgram), options);
   }
   const run =
     from === 'continue'
       ? command(Control.runProgram, RunFrom.programCounter)
       : command(Control.runProgram, RunFrom.address, 0, from);
-  turn.refuseIfStopped();
   try {
-    await sendCommand(axis, run, options);
+    await sendCommand(axis, run, { ...options, ticket: turn.ticket });
   } catch (error) {
     // Starting it again could repeat its first moves, so a lost reply is settled by asking.
     if (
@@ -75,11 +78,10 @@ export async function startProgram(axis: Axis, turn: Turn, options: RunOptions):
   }
 }
 
-export function stepProgram(axis: Axis, options: MotionOptions = {}): Promise<void> {
+export function stepProgram(axis: Axis, options: CallOptions = {}): Promise<void> {
   return inProgramTurn(axis, options, async (turn) => {
     requireWhole(axis.module);
-    turn.refuseIfStopped();
-    await sendCommand(axis, command(Control.stepProgram), options);
+    await sendCommand(axis, command(Control.stepProgram), { ...options, ticket: turn.ticket });
   });
 }
 
@@ -102,7 +104,6 @@ export function uploadProgram(
   options: CallOptions & { onProgress?: (count: number) => void } = {},
 ): Promise<Command[]> {
   return inProgramTurn(axis, options, async () => {
-    await readyIfPossible(axis);
     const memory = new ProgramMemory(axis.module, options.owner);
     await memory.requireReadable();
     return memory.readAll(options.onProgress);
@@ -110,7 +111,7 @@ export function uploadProgram(
 }
 
 function requireWhole(module: Module): void {
-  if (!module.holdsHalfProgram) return;
+  if (!module.memory.holdsHalfProgram) return;
   throw new TmclError(
     'TMCL_VERIFY',
     `${module.where} holds half a program, since its last download did not finish. Download it again.`,

@@ -1,9 +1,10 @@
 import { TmclError } from '../errors';
 import { Lifetime } from '../async/lifetime';
-import type { Axis, MotionOptions } from '../motion/axis';
-import type { Module } from '../motion/module';
-import { getGlobal, setGlobal } from '../motion/reads';
-import { stillMoving } from '../motion/standstill';
+import type { Axis } from '../axis/axis';
+import type { Module } from '../module/module';
+import { getGlobal, setGlobal } from '../module/reads';
+import type { CallOptions } from '../jobs/axis-parts';
+import { stillMoving } from '../motor/faults';
 import { type Command, command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
@@ -19,7 +20,7 @@ export interface Progress {
   readonly total: number;
 }
 
-export interface DownloadOptions extends MotionOptions, Omit<ProgramInput, 'content'> {
+export interface DownloadOptions extends CallOptions, Omit<ProgramInput, 'content'> {
   /** Start it afterwards, unless that very program is running already (false). */
   readonly run?: boolean;
   /** Whether the module starts it at power-up. Default: as it was. */
@@ -58,8 +59,10 @@ async function download(
   if (skipped) await acceptProgram(module, options);
   else {
     await memory.requireWritable();
-    turn.refuseIfStopped();
-    await replaceProgram(axis, program, options);
+    await axis.inTurn({ owner }, () => {
+      turn.refuseIfStopped();
+      return replaceProgram(axis, program, options);
+    });
   }
 
   const wasRunning = skipped && (await programStatus(axis, { owner })).state === 'running';
@@ -74,9 +77,7 @@ async function replaceProgram(
   options: DownloadOptions,
 ): Promise<void> {
   const { module } = axis;
-  for (const lifetime of [axis.life, options.owner]) lifetime?.throwIfEnded();
-  if (axis.siblings.some(({ motor }) => motor.hasWork))
-    throw stillMoving(module.where, 'a download');
+  if (axis.motors.all.some(({ hasWork }) => hasWork)) throw stillMoving(module.where, 'a download');
   const hold = new Lifetime();
   module.station.hold(hold);
   const subscriptions = [
@@ -87,10 +88,10 @@ async function replaceProgram(
     await quieten(axis, hold);
     // Half a program must never start by itself.
     if (await hasAutostart(module, hold)) {
-      module.autostartOwed = true;
+      module.memory.isAutostartOwed = true;
       await module.request(setGlobal(GP.autoStart, 0), { owner: hold });
     }
-    module.holdsHalfProgram = true;
+    module.memory.holdsHalfProgram = true;
     await writeAndVerify(axis, program, hold, options);
     // Or a step would go on from where the old program stood.
     await module.request(command(Control.resetProgram), { owner: hold });
@@ -103,12 +104,12 @@ async function replaceProgram(
 
 /** The memory is known to be whole, so the autostart that a download turned off can come back. */
 async function acceptProgram(module: Module, options: DownloadOptions): Promise<void> {
-  const { owner, autostart = module.autostartOwed || undefined } = options;
-  module.holdsHalfProgram = false;
+  const { owner, autostart = module.memory.isAutostartOwed || undefined } = options;
+  module.memory.holdsHalfProgram = false;
   if (autostart !== undefined && autostart !== (await hasAutostart(module, owner))) {
     await module.request(setGlobal(GP.autoStart, Number(autostart)), { owner });
   }
-  module.autostartOwed = false;
+  module.memory.isAutostartOwed = false;
 }
 
 async function hasAutostart(module: Module, owner: Lifetime | undefined): Promise<boolean> {

@@ -2,10 +2,10 @@ import { wasLost } from '../arbiter/failures';
 import { hasCode, TmclError } from '../errors';
 import { Limit } from '../language/limits';
 import type { Lifetime } from '../async/lifetime';
-import type { Module } from '../motion/module';
-import { getGlobal, ifPresent } from '../motion/reads';
+import type { Module } from '../module/module';
+import { getGlobal, ifPresent } from '../module/reads';
 import { type Command, command, sameCommand } from '../protocol/command';
-import { Control } from '../protocol/instructions';
+import { Control, Op } from '../protocol/instructions';
 import { formatCommand } from '../protocol/mnemonic';
 import { GP } from '../protocol/parameter-numbers';
 import { Status } from '../protocol/status';
@@ -70,14 +70,20 @@ export class ProgramMemory {
     return undefined;
   }
 
-  /** Resolves with download mode left, and false if the module executed an instruction instead. */
+  /**
+   * Resolves with download mode left, and false if the module executed an instruction instead.
+   * Until all the rest is there the program begins with STOP, so half of one does nothing.
+   */
   async write(program: readonly Command[], onProgress: (count: number) => void): Promise<boolean> {
     const { module, owner } = this;
+    const [first = END_MARKER, ...rest] = this.withEnd(program);
     await module.request(command(Control.enterDownload), { owner });
-    for (const [address, instruction] of this.withEnd(program).entries()) {
+    for (const [address, instruction] of [command(Op.STOP), ...rest].entries()) {
       if (!(await this.store(address, instruction))) return false;
       onProgress(Math.min(address + 1, program.length));
     }
+    await module.request(command(Control.enterDownload), { owner });
+    if (!(await this.store(0, first))) return false;
     await module.request(command(Control.leaveDownload), { owner });
     return true;
   }

@@ -5,7 +5,7 @@ import { folderIncludes } from '../language/include-folder';
 import { programProblems } from '../language/model-check';
 import { decodeSource } from '../language/source-text';
 import { TMCM_1140 } from '../models/catalogue';
-import type { Axis } from '../motion/axis';
+import type { Axis } from '../axis/axis';
 import { isBlank, quote } from '../numbers';
 import type { Command } from '../protocol/command';
 

@@ -1,47 +1,54 @@
+import { Fifo } from '../async/fifo';
+import type { Axis } from '../axis/axis';
 import { TmclError } from '../errors';
-import type { Axis, MotionOptions } from '../motion/axis';
-import type { Module } from '../motion/module';
-import { ignore } from '../async/single-flight';
+import type { CallOptions } from '../jobs/axis-parts';
+import type { Module } from '../module/module';
+import { takeTicket, type Track } from '../module/sequencer';
 
 /** Each may hold a megabyte of source, and take a minute on a slow line. */
 const MOST_WAITING = 100;
 
-const queues = new WeakMap<Module, { last: Promise<void>; length: number }>();
+const lines = new WeakMap<Module, { readonly track: Track; running: number }>();
 
 export interface Turn {
+  readonly ticket: number;
   /** Any stop on the module counts, since a program can move any of its motors. */
   refuseIfStopped(): void;
 }
 
 /**
- * Downloads, uploads and starts take turns on a module: each acts on what it has found in the
- * memory, so none may come in between. Stops never wait here.
+ * Downloads, uploads and starts have a track of their own in the module's sequencer. Each acts on
+ * what it has found in the memory, so none may come in between, while motions need not wait.
  */
-export function inProgramTurn<T>(
+export async function inProgramTurn<T>(
   axis: Axis,
-  { owner, stopCount = axis.stopCount }: MotionOptions,
+  options: CallOptions,
   work: (turn: Turn) => Promise<T>,
 ): Promise<T> {
   const { module } = axis;
-  const queue = queues.get(module) ?? { last: Promise.resolve(), length: 0 };
-  queues.set(module, queue);
-  if (queue.length >= MOST_WAITING) {
+  const { ticket = takeTicket(), owner } = options;
+  const line = lines.get(module) ?? { track: new Fifo(), running: 0 };
+  lines.set(module, line);
+  if (line.track.size + line.running >= MOST_WAITING) {
     const text = `${module.where} already has ${MOST_WAITING} program actions waiting. Send fewer.`;
-    return Promise.reject(new TmclError('TMCL_QUEUE_FULL', text));
+    throw new TmclError('TMCL_QUEUE_FULL', text);
   }
-  const { stops } = module.commandOrder;
   const refuseIfStopped = (): void => {
-    if (stopCount === axis.stopCount && stops === module.commandOrder.stops) return;
+    if (ticket > module.memory.stoppedAt) return;
     throw new TmclError(
       'TMCL_CANCELLED',
       `${module.where}: a stop has overtaken the program's download or start.`,
     );
   };
-  const result = queue.last.then(() => {
-    for (const lifetime of [axis.life, owner]) lifetime?.throwIfEnded();
-    return work({ refuseIfStopped });
+  const on = { track: line.track, mayBegin: () => line.running === 0 };
+  return axis.inTurn({ ticket, owner, on }, async (giveBack) => {
+    line.running++;
+    giveBack();
+    try {
+      return await work({ ticket, refuseIfStopped });
+    } finally {
+      line.running--;
+      module.sequencer.wake();
+    }
   });
-  queue.length++;
-  queue.last = result.then(ignore, ignore).finally(() => queue.length--);
-  return result;
 }

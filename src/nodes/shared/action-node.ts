@@ -1,7 +1,8 @@
 import type { Node, NodeAPI, NodeInitializer, NodeMessage } from 'node-red';
 import { toError } from '../../lib/errors';
-import type { MotionOptions } from '../../lib/motion/axis';
-import type { Interruption } from '../../lib/motion/verdict';
+import type { CallOptions } from '../../lib/jobs/axis-parts';
+import { takeTicket } from '../../lib/module/sequencer';
+import type { Interruption } from '../../lib/motor/judge';
 import { attach, type Attachment } from './attachment';
 import { Inbox, type Values } from './inbox';
 import { registerNode } from './register';
@@ -19,7 +20,7 @@ export type Result = (
 export interface Action {
   readonly inputs?: Record<string, TypedInput>;
   /** @param call Ties the work to the node, and to the moment at which the message came. */
-  handle(values: Values, call: MotionOptions, msg: NodeMessage): Promise<Result>;
+  handle(values: Values, call: CallOptions, msg: NodeMessage): Promise<Result>;
 }
 
 type Send = (outputs: (NodeMessage | null)[]) => void;
@@ -45,7 +46,7 @@ export function actionNode(
 }
 
 function listen(RED: NodeAPI, settings: Settings, to: Attachment, action: Action): Listener {
-  const { node, axis, owner } = to;
+  const { node, owner } = to;
   const inputs = Object.entries<TypedInput>(action.inputs ?? {});
   const inbox = new Inbox(
     inputs.map(([name, input]) => [name, evaluator(RED, node, settings, name, input)]),
@@ -55,12 +56,12 @@ function listen(RED: NodeAPI, settings: Settings, to: Attachment, action: Action
   async function serve(
     msg: NodeMessage,
     values: Values | Error,
-    stopCount: number,
+    ticket: number,
     send: Send,
   ): Promise<void> {
     if (values instanceof Error) throw values;
     owner.throwIfEnded();
-    const result = await action.handle(values, { owner, stopCount }, msg);
+    const result = await action.handle(values, { owner, ticket }, msg);
     if (result.look) to.show(result.look);
     if ('reason' in result) {
       msg.tmcl = to.details({ reason: result.reason });
@@ -74,9 +75,9 @@ function listen(RED: NodeAPI, settings: Settings, to: Attachment, action: Action
 
   return (msg, send, done) => {
     // Taken now, so that a stop also overtakes a message whose values are still being worked out.
-    const { stopCount } = axis;
+    const ticket = takeTicket();
     inbox.accept(msg, (values) => {
-      serve(msg, values, stopCount, send).then(
+      serve(msg, values, ticket, send).then(
         () => done(),
         (thrown: unknown) => {
           const error = toError(thrown);

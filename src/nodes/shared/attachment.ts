@@ -2,7 +2,7 @@ import type { Node } from 'node-red';
 import { systemClock } from '../../lib/async/clock';
 import { TmclError } from '../../lib/errors';
 import { Lifetime } from '../../lib/async/lifetime';
-import type { Axis } from '../../lib/motion/axis';
+import type { Axis } from '../../lib/axis/axis';
 import type { Condition, ConditionName } from './condition';
 import { deployedAxes } from './deployed';
 import type { AxisUser, DeployedAxis } from './deployed-axis';

@@ -2,10 +2,13 @@ import { MODELS } from '../../lib/models/catalogue';
 import { findParameter, type Parameter } from '../../lib/models/parameter';
 import {
   type AxisOptions,
+  type NamedPosition,
   type RawSetting,
   SPEED_UNITS,
+  unitNames,
   UNITS,
-} from '../../lib/motion/axis-options';
+} from '../../lib/units/axis-options';
+import { ENCODER_CHOICES } from '../../lib/motor/basics';
 import { isSwitch, toRawValue } from '../../lib/parameters/value';
 import { invalidSetting, Settings } from './settings';
 
@@ -13,25 +16,43 @@ import { invalidSetting, Settings } from './settings';
 export function axisOptions(settings: Settings): AxisOptions {
   const unit = settings.choice('unit', UNITS);
   const speedUnit = settings.choice('speedUnit', SPEED_UNITS);
-  const velocityUnit = speedUnit === 'perSecond' ? `${unit}/s` : speedUnit;
-  const accelerationUnit = speedUnit === 'internal' ? speedUnit : `${velocityUnit}/s`;
-  const numbers = (names: (keyof AxisOptions)[], inUnit?: string): AxisOptions =>
-    Object.fromEntries(names.map((name) => [name, settings.number(name, { unit: inUnit })]));
+  const unitName = unit === 'custom' ? settings.text('unitName') : undefined;
+  const names = unitNames({ unit, unitName, speedUnit });
+  const numbers = (keys: (keyof AxisOptions)[], inUnit?: string): AxisOptions =>
+    Object.fromEntries(keys.map((key) => [key, settings.number(key, { unit: inUnit })]));
   return {
-    ...numbers(['address', 'motor', 'replyId', 'fullSteps', 'microsteps']),
+    ...numbers(['address', 'motor', 'replyId', 'fullSteps', 'corrections', 'referenceVariable']),
+    ...numbers(['minSupply'], 'V'),
+    microsteps:
+      settings.text('microsteps')?.toLowerCase() === 'auto'
+        ? 'auto'
+        : settings.number('microsteps'),
     ...numbers(['runCurrent', 'standbyCurrent']),
-    ...numbers(['travelPerRev', 'minPosition', 'maxPosition'], unit),
-    ...numbers(['velocity', 'maxVelocity'], velocityUnit),
-    ...numbers(['acceleration'], accelerationUnit.replace('/s/s', '/s²')),
+    ...numbers(
+      ['travelPerRev', 'minPosition', 'maxPosition', 'period', 'backlash', 'tolerance'],
+      names.position,
+    ),
+    ...numbers(['velocity', 'maxVelocity'], names.velocity),
+    ...numbers(['acceleration'], names.acceleration),
     model: settings.text('model'),
     unit,
+    unitName,
     speedUnit,
+    encoder: settings.choice('encoder', ENCODER_CHOICES),
+    positions: settings.list('positions')?.map((item) => namedPosition(item, names.position)),
     invert: settings.flag('invert', false),
     requireReference: settings.flag('requireReference', false),
     stopOnClose: settings.flag('stopOnClose', true),
     heartbeatMs: settings.number('heartbeat'),
     settings: settings.list('settings')?.map(rawSetting),
   };
+}
+
+function namedPosition(item: unknown, unit: string): NamedPosition {
+  const entry = new Settings(Object(item) as object);
+  const [name, position] = [entry.text('name'), entry.number('position', { unit })];
+  if (name !== undefined && position !== undefined) return { name, position };
+  throw invalidSetting('positions', 'a list of names, each with a position', name ?? item);
 }
 
 function rawSetting(item: unknown): RawSetting {

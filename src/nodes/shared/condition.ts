@@ -1,5 +1,5 @@
 import { isOutage } from '../../lib/errors';
-import type { Axis } from '../../lib/motion/axis';
+import type { Axis } from '../../lib/axis/axis';
 import { Signal } from '../../lib/async/signal';
 import { ignore } from '../../lib/async/single-flight';
 
@@ -12,7 +12,11 @@ export class Condition {
 
   constructor(private readonly axis: Axis) {
     const { arbiter, station } = axis.module;
-    for (const signal of [arbiter.keeper.changed, station.presence.changed, axis.setUpChanged]) {
+    for (const signal of [
+      arbiter.keeper.changed,
+      station.presence.changed,
+      axis.readiness.changed,
+    ]) {
       axis.life.onEnd(signal.on(() => this.update()));
     }
   }
@@ -32,7 +36,7 @@ export class Condition {
     if (axis.setUpError && !isOutage(axis.setUpError)) return 'notSetUp';
     if (station.presence.state === 'unknown') return 'connecting';
     if (axis.isReady || this.name === 'connected') return 'connected';
-    // A failure comes back through `setUpChanged`.
+    // A failure comes back through `readiness.changed`.
     axis.ready().then(() => this.update(), ignore);
     return 'connecting';
   }

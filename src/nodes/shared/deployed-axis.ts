@@ -1,5 +1,5 @@
 import type { Node } from 'node-red';
-import type { Axis } from '../../lib/motion/axis';
+import type { Axis } from '../../lib/axis/axis';
 import { DEFAULT_HOST_ADDRESS } from '../../lib/protocol/frames';
 import type { Unsubscribe } from '../../lib/async/signal';
 import type { SimulatedModule } from '../../lib/simulator/module';
@@ -38,6 +38,7 @@ export class DeployedAxis {
     this.axis = this.bus.axis(axisOptions(settings));
     const { config, motor, life } = this.axis;
     this.simulated = this.bus.simulator?.find(config.address);
+    life.onEnd(this.axis.warned.on((text) => node.warn(text)));
     life.onEnd(motor.unheardFault.on((error) => this.report(error)));
     life.onEnd(
       motor.stateChanged.on((state) => {

@@ -1,4 +1,4 @@
-import type { MotionResult } from '../../lib/motion/axis';
+import type { MotionResult } from '../../lib/motor/motion';
 import type { Result } from './action-node';
 import type { Attachment } from './attachment';
 import { amount, failure, figure, type Look, word } from './status';
@@ -14,7 +14,7 @@ export class MotionFollower {
     private readonly progress: () => string | undefined = () => this.position(),
   ) {
     const { motor } = to.axis;
-    for (const signal of [motor.stateChanged, motor.drive.tracker.sighted]) {
+    for (const signal of [motor.stateChanged, motor.observer.sighted]) {
       to.owner.onEnd(signal.on(() => this.refresh()));
     }
   }

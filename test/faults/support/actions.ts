@@ -1,5 +1,5 @@
-import { onArrival, onStall } from '../../../src/lib/motion/events';
-import { sendCommand } from '../../../src/lib/motion/send-command';
+import { onArrival, onStall } from '../../../src/lib/axis/events';
+import { sendCommand } from '../../../src/lib/axis/send-command';
 import { Lifetime } from '../../../src/lib/async/lifetime';
 import { getParameter, setParameter } from '../../../src/lib/parameters/access';
 import { command, sameCommand } from '../../../src/lib/protocol/command';

@@ -1,5 +1,5 @@
 import { MODELS } from '../../../lib/models/catalogue';
-import { SPEED_UNITS, UNITS } from '../../../lib/motion/axis-options';
+import { SPEED_UNITS, UNITS } from '../../../lib/units/axis-options';
 import { text } from '../../shared/text';
 import { accelerationUnit, positionUnit, velocityUnit } from '../axis-facts';
 import type { Field } from '../field';

@@ -6,7 +6,7 @@ import { button, div, Feedback, form, forWriters, NumberField } from '../control
 import type { Panel } from '../panel';
 import { whileHeld } from './hold-button';
 
-const FIRST_STEP = { microsteps: 1600, rev: 0.1, deg: 10, mm: 1 };
+const FIRST_STEP = { microsteps: 1600, rev: 0.1, deg: 10, mm: 1, custom: 1 };
 
 /** Jogging by step and by holding, and going to a position. */
 export const move: Panel = {

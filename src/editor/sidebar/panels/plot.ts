@@ -7,7 +7,7 @@ import { History, type Trace, TRACES } from './history';
 
 const SPAN_S = 20;
 /** About a hundredth of a turn. */
-const LEAST_TRAVEL = { microsteps: 500, rev: 0.01, deg: 4, mm: 0.1 };
+const LEAST_TRAVEL = { microsteps: 500, rev: 0.01, deg: 4, mm: 0.1, custom: 0.1 };
 const LEAST_LOAD_RANGE = 100;
 
 /** Position, speed, load and encoder deviation over time. It records on while it is paused. */

@@ -1,5 +1,5 @@
 import { SEARCH_MODES } from '../../../lib/models/tmcm-1140-parameters';
-import type { MotionResult } from '../../../lib/motion/axis';
+import type { MotionResult } from '../../../lib/motor/motion';
 import { text } from '../../shared/text';
 import {
   button,

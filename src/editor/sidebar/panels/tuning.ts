@@ -2,7 +2,7 @@ import type { Lapse } from '../../../lib/commissioning/leases';
 import type { Course } from '../../../lib/commissioning/tuning/course';
 import type { CheckResult, TuningResult } from '../../../lib/commissioning/tuning/tune';
 import { Lifetime } from '../../../lib/async/lifetime';
-import type { Interruption } from '../../../lib/motion/verdict';
+import type { Interruption } from '../../../lib/motor/judge';
 import type { LiveReply } from '../../../routes/replies';
 import { element } from '../../shared/dom';
 import { text } from '../../shared/text';

@@ -1,16 +1,12 @@
-import { motionTimeout } from '../../motion/faults';
-import { allowanceMs, RampTimes } from '../../motion/kinematics';
-import { outOfRange } from '../../motion/limits';
-import { startMove } from '../../motion/plans/move';
-import { type Run, TakenOver } from '../../motion/run';
-import { ignore } from '../../async/single-flight';
+import { motionTimeout } from '../../motor/faults';
+import { aimAt, follow, start } from '../../motor/leg';
+import type { Motion } from '../../motor/motion';
+import type { Motor } from '../../motor/motor';
+import type { Overlay } from '../../motor/registers';
+import type { SoftLimit } from '../../motor/room';
 import { AP } from '../../protocol/parameter-numbers';
+import { outOfRange } from '../../units/limits';
 import type { RawCourse } from './course';
-
-interface Stroke {
-  readonly target: number;
-  deadlineMs?: number;
-}
 
 /** A ramp generator can hover just below its top speed. */
 const FULL_SPEED_FROM = 0.97;
@@ -21,13 +17,29 @@ const MOST_EMPTY_STROKES = 3;
  * move to one end of the course, so the motor stays on the course even if the host dies.
  */
 export class Shuttle {
-  private stroke: Stroke | undefined;
+  /** The end that the motor is heading for. */
+  private heading: number | undefined;
   private lastTarget: number | undefined;
+  private overlay: Overlay;
 
   constructor(
-    private readonly run: Run,
+    private readonly motor: Motor,
+    private readonly motion: Motion,
     private readonly course: RawCourse,
-  ) {}
+    private readonly softLimit: SoftLimit,
+  ) {
+    this.overlay = course.ramp;
+  }
+
+  /** Puts these in force beside the course's ramp, and any others back. */
+  async use(settings: Overlay): Promise<void> {
+    const {
+      motor,
+      motion: { life },
+    } = this;
+    this.overlay = new Map([...this.course.ramp, ...settings]);
+    if (this.motion.hasSent) await motor.registers.hold(this.overlay, life);
+  }
 
   /** Gives the readings on the way. */
   async goTo(target: number): Promise<number[]> {
@@ -40,8 +52,8 @@ export class Shuttle {
     const readings: number[] = [];
     let emptyStrokes = 0;
     while (readings.length < count) {
-      const stroke = this.stroke ?? (await this.start(this.lastTarget === to ? from : to));
-      const found = await this.follow(stroke, count - readings.length);
+      const target = this.heading ?? (await this.start(this.lastTarget === to ? from : to));
+      const found = await this.follow(target, count - readings.length);
       emptyStrokes = found.length > 0 ? 0 : emptyStrokes + 1;
       if (emptyStrokes > MOST_EMPTY_STROKES) throw neverAtSpeed();
       readings.push(...found);
@@ -49,52 +61,37 @@ export class Shuttle {
     return readings;
   }
 
-  /** Undefined if the module stops on a stall meanwhile, which here is an answer and no fault. */
-  async unlessStalled<T>(work: () => Promise<T>): Promise<T | undefined> {
-    const { motor } = this.run;
-    const found = { stall: false };
-    motor.onWantedStall = (reason) => {
-      if (reason !== 'stall') return false;
-      // A stop without a ramp can lose steps.
-      motor.loseReference();
-      return (found.stall = true);
-    };
-    try {
-      const result = await work();
-      return found.stall ? undefined : result;
-    } catch (error) {
-      if (error instanceof TakenOver && found.stall) return undefined;
-      throw error;
-    } finally {
-      motor.onWantedStall = undefined;
-    }
-  }
-
-  private async start(target: number): Promise<Stroke> {
-    await startMove(this.run, target, ignore);
-    this.lastTarget = target;
-    return (this.stroke = { target });
+  private async start(target: number): Promise<number> {
+    const { motor, motion, softLimit, overlay } = this;
+    const aim = aimAt(motor, { kind: 'position', target }, overlay);
+    // Its first stroke begins from rest, since it may bring a divisor of its own.
+    await start(motor, motion, {
+      softLimit,
+      aim: (isTurning) => (isTurning && !motion.hasSent ? undefined : aim),
+    });
+    return (this.lastTarget = this.heading = target);
   }
 
   /** Takes one reading at each poll, until there are enough or the stroke is over. */
-  private async follow(stroke: Stroke, count: number): Promise<number[]> {
-    const { module, settings, where } = this.run.motor;
+  private async follow(target: number, count: number): Promise<number[]> {
+    const { where } = this.motor;
     const readings: number[] = [];
-    const end = await this.run.until(async ({ position, velocity, atMs }, inspect) => {
-      if (velocity === 0 && position === stroke.target) return 'arrived';
-      const times = RampTimes.inForce(module, settings);
-      stroke.deadlineMs ??=
-        atMs + allowanceMs(times?.travelMs(stroke.target - position, velocity) ?? 0);
-      if (atMs > stroke.deadlineMs) return 'late';
-      if (!this.isFullSpeed(velocity)) return undefined;
-      const load = await inspect.read(AP.loadValue);
-      // The braking may have begun since the speed was read.
-      if (this.isFullSpeed(await inspect.read(AP.actualVelocity))) readings.push(load);
-      return readings.length >= count ? 'enough' : undefined;
-    });
+    const end = await follow(
+      this.motor,
+      this.motion,
+      async ({ position, velocity, isLate }, look) => {
+        if (velocity === 0 && position === target) return 'arrived';
+        if (isLate) return 'late';
+        if (!this.isFullSpeed(velocity)) return undefined;
+        const load = await look.read(AP.loadValue);
+        // The braking may have begun since the speed was read.
+        if (this.isFullSpeed(await look.read(AP.actualVelocity))) readings.push(load);
+        return readings.length >= count ? 'enough' : undefined;
+      },
+    );
     if (end === 'late')
       throw motionTimeout(where, 'the motor did not reach the end of its run, and was stopped.');
-    if (end === 'arrived') this.stroke = undefined;
+    if (end === 'arrived') this.heading = undefined;
     return readings;
   }
 

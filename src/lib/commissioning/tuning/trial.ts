@@ -1,15 +1,14 @@
-import { TmclError } from '../../errors';
 import type { Lifetime } from '../../async/lifetime';
-import type { Axis } from '../../motion/axis';
-import type { Drive } from '../../motion/drive';
-import type { Overrides } from '../../motion/motor-settings';
-import { changeRamp } from '../../motion/plans/change-ramp';
-import { stopOnStallVelocityFor } from '../../motion/plans/reference';
-import type { Run } from '../../motion/run';
-import type { Interruption } from '../../motion/verdict';
-import { AP } from '../../protocol/parameter-numbers';
 import { ignore } from '../../async/single-flight';
-import { runAttended } from '../attended';
+import type { Axis } from '../../axis/axis';
+import { TmclError } from '../../errors';
+import { stopOnStallVelocityFor } from '../../jobs/search';
+import type { Interruption } from '../../motor/judge';
+import { comeToRest } from '../../motor/leg';
+import type { Motion } from '../../motor/motion';
+import type { Motor } from '../../motor/motor';
+import type { Overlay } from '../../motor/registers';
+import { AP } from '../../protocol/parameter-numbers';
 import { checkCourse, type Course, type RawCourse } from './course';
 import { Shuttle } from './shuttle';
 
@@ -23,7 +22,8 @@ export type StallSettings = Partial<
 
 /** A motor on its course, whose settings may be changed for as long as the trial lasts. */
 export interface Trial {
-  readonly run: Run;
+  readonly motor: Motor;
+  readonly motion: Motion;
   readonly course: RawCourse;
   readonly shuttle: Shuttle;
   /** Puts these in force, and any others back. */
@@ -51,43 +51,39 @@ export async function runTrial<T>(
 ): Promise<T | Interruption> {
   const { motor } = axis;
   let result: T | Interruption = 'stopped';
-  const execute = async (run: Run, course: RawCourse): Promise<void> => {
-    const use = (settings: StallSettings): Promise<void> =>
-      run.lend(new Map([...course.ramp, ...overridesOf(axis, settings)]));
-    try {
-      await changeRamp(axis, run, course.ramp);
-      result = await work({ run, course, use, shuttle: new Shuttle(run, course) });
-    } finally {
-      await comeToRest(motor.drive);
-    }
-    run.report({ kind: 'done', value: 0 });
+  const execute = async (motion: Motion, course: RawCourse): Promise<void> => {
+    const shuttle = new Shuttle(motor, motion, course, axis.limits.end);
+    const use = (settings: StallSettings): Promise<void> => shuttle.use(overlayOf(axis, settings));
+    result = await work({ motor, motion, course, use, shuttle });
+    await comeToRest(motor, motion);
+    motion.report({ outcome: 'done', value: 0 });
   };
-  const ended = runAttended(axis, life, {
-    state: 'moving',
-    plan() {
-      const course = checkCourse(axis, wanted);
-      return Promise.resolve({ execute: (run) => execute(run, course) });
+  const ended = axis.run(
+    { owner: life },
+    {
+      state: 'moving',
+      style: 'exclusive',
+      stopsWithOwner: true,
+      plan() {
+        const course = checkCourse(axis, wanted);
+        return { execute: (motion) => execute(motion, course) };
+      },
     },
-  });
+  );
   await ended.catch(ignore);
-  await motor.drive.brake.halt?.standstill.catch(ignore);
-  await motor.idle();
-  if (motor.drive.settings.hasLoans && !motor.hasWork) throw leftUnfinished(motor.drive);
-  const outcome = await ended;
-  return outcome.kind === 'interrupted' ? outcome.reason : result;
+  await motor.brake.halt?.standstill.catch(ignore);
+  await motor.upkeep.run().catch(ignore);
+  if (motor.registers.hasLoans && !motor.hasWork) throw leftUnfinished(motor.where);
+  const end = await ended;
+  return end.outcome === 'interrupted' ? end.reason : result;
 }
 
-function leftUnfinished({ where }: Drive): TmclError {
+function leftUnfinished(where: string): TmclError {
   const text = `${where} cannot be reached and may still be moving. It is stopped and gets its old settings back as soon as it answers.`;
   return new TmclError('TMCL_NOT_CONNECTED', text);
 }
 
-/** A stop that fails stays with the bus, and the outage is reported by whatever met it first. */
-async function comeToRest({ brake }: Drive): Promise<void> {
-  await (brake.halt ?? brake.apply()).standstill.catch(ignore);
-}
-
-function overridesOf({ module }: Axis, settings: StallSettings): Overrides {
+function overlayOf({ module }: Axis, settings: StallSettings): Overlay {
   const known = Object.entries(settings).filter(([name]) => module.has(name));
   return new Map(known.map(([name, value]) => [AP[name as keyof StallSettings], value]));
 }

@@ -1,8 +1,10 @@
 import { TmclError } from '../../errors';
 import type { Lifetime } from '../../async/lifetime';
-import type { Axis } from '../../motion/axis';
-import { outOfRange } from '../../motion/limits';
-import type { Interruption } from '../../motion/verdict';
+import type { Axis } from '../../axis/axis';
+import { outOfRange } from '../../units/limits';
+import type { Interruption } from '../../motor/judge';
+import { doubt } from '../../motor/faults';
+import { unlessStalled } from '../../motor/leg';
 import { AP } from '../../protocol/parameter-numbers';
 import type { Course } from './course';
 import { neverAtSpeed } from './shuttle';
@@ -67,7 +69,7 @@ export function tune(
     }
     throw new TmclError(
       'TMCL_VERIFY',
-      `${axis.motor.drive.where}: no threshold leaves a free run enough margin. Check that the axis runs freely, or try another speed or current.`,
+      `${axis.motor.where}: no threshold leaves a free run enough margin. Check that the axis runs freely, or try another speed or current.`,
     );
   });
 }
@@ -86,16 +88,19 @@ export function checkThreshold(
     );
   }
   return runTrial(axis, course, life, async (trial) => {
-    const { run, shuttle } = trial;
+    const { motion, shuttle } = trial;
+    const { motor } = axis;
+    const { clock } = axis.module;
     onProgress({ phase: 'checking', threshold });
     // An old flag must not pass for this run's stall.
-    await run.motor.readFlags();
+    await motor.readFlags();
     await trial.use(stopOnStall(threshold, trial.course));
     // A block that goes unnoticed loses steps.
-    run.motor.loseReference();
-    const endMs = run.nowMs + CHECK_MS;
-    const unstalled = await shuttle.unlessStalled(async () => {
-      while (run.nowMs < endMs) await shuttle.read(READINGS_PER_THRESHOLD);
+    motor.counter.lose(doubt('Its shaft has been blocked in a test of the stall guard.'));
+    motor.encoder.dropBaseline();
+    const endMs = clock.nowMs() + CHECK_MS;
+    const unstalled = await unlessStalled(motion, async () => {
+      while (clock.nowMs() < endMs) await shuttle.read(READINGS_PER_THRESHOLD);
       return 'undetected' as const;
     });
     return unstalled ?? 'detected';
@@ -123,7 +128,7 @@ async function verify(trial: Trial, threshold: number): Promise<TuningResult | u
   const { shuttle, course } = trial;
   const settings = stopOnStall(threshold, course);
   await trial.use(settings);
-  return shuttle.unlessStalled(async () => {
+  return unlessStalled(trial.motion, async () => {
     const there = await shuttle.goTo(course.to);
     const encoderThere = await readEncoder(trial);
     const readings = there.concat(await shuttle.goTo(course.from));
@@ -141,8 +146,8 @@ async function verify(trial: Trial, threshold: number): Promise<TuningResult | u
 }
 
 /** NaN without an encoder, which no comparison holds for. */
-async function readEncoder({ run }: Trial): Promise<number> {
-  const { module, settings } = run.motor;
+async function readEncoder({ motor }: Trial): Promise<number> {
+  const { module, registers } = motor;
   if (!module.has('encoderPosition')) return NaN;
-  return (await settings.readIfPresent(AP.encoderPosition)) ?? NaN;
+  return (await registers.readIfPresent(AP.encoderPosition)) ?? NaN;
 }

@@ -1,0 +1,170 @@
+import { TmclError } from '../errors';
+import { motionTimeout } from '../motor/faults';
+import { aimAt, comeToRest, type Leg, travel } from '../motor/leg';
+import type { Motion, Plan } from '../motor/motion';
+import type { Sighting } from '../motor/observer';
+import { AP } from '../protocol/parameter-numbers';
+import type { RampRequest } from '../units/speeds';
+import { type AxisParts, requireReference } from './axis-parts';
+import type { DigitalInput } from './digital-input';
+import { counterFor, findOvershoot, findTarget, type TargetRequest } from './target';
+
+export interface MoveRequest extends TargetRequest, RampRequest {
+  readonly wait: boolean;
+  readonly timeoutMs?: number;
+  /** The move is done where this input has this level. */
+  readonly until?: { readonly input: DigitalInput; readonly level: boolean };
+  /** Told the velocity that is really set, whenever a command of the move has gone out. */
+  readonly onStart?: (velocity: number) => void;
+}
+
+/** A move is one leg, or two against backlash, and again for each miss that it makes up. */
+export async function planMove(
+  axis: AxisParts,
+  request: MoveRequest,
+  heading: number | undefined,
+): Promise<Plan> {
+  const { motor, speeds } = axis;
+  requireReference(axis);
+  speeds.fromRest(request, { hasTarget: true, share: motor.interlock.speedShare });
+  const exactTarget = await findTarget(axis, request, heading);
+  const legs = await planLegs(axis, request, exactTarget);
+  const isThere = await isTriggered(axis, request);
+  return {
+    // One that may end anywhere is nothing to add to.
+    exactTarget: request.until ? undefined : exactTarget,
+    execute: (motion) => new Move(axis, request, motion, exactTarget).run(isThere ? [] : legs),
+  };
+}
+
+/** The same leg serves a rotation towards a soft limit, and the strokes of a tuning. */
+export function legTo(axis: AxisParts, target: number, request: RampRequest): Leg {
+  const { motor, speeds, limits } = axis;
+  return {
+    softLimit: limits.end,
+    permit: () => requireReference(axis),
+    aim(isTurning) {
+      const pace = speeds.pace(request, {
+        hasTarget: true,
+        isTurning,
+        share: motor.interlock.speedShare,
+      });
+      return pace && aimAt(motor, { kind: 'position', target }, pace.overlay);
+    },
+  };
+}
+
+/** The targets to go to, as values of the step counter. */
+async function planLegs(
+  axis: AxisParts,
+  { ticket, until }: MoveRequest,
+  exactTarget: number,
+): Promise<number[]> {
+  const target = await counterFor(axis, exactTarget, ticket);
+  const overshoot = until ? undefined : await findOvershoot(axis, exactTarget, ticket);
+  if (overshoot === undefined) return [target];
+  if (axis.limits.isWithin(overshoot)) return [await counterFor(axis, overshoot, ticket), target];
+  const [end, turn] = [exactTarget, overshoot].map((it) => axis.limits.describe(it));
+  const text = `To take up its backlash, the axis would have to reach ${end ?? ''} by way of ${turn ?? ''}, which is beyond its soft limits.`;
+  throw new TmclError('TMCL_OUT_OF_RANGE', text);
+}
+
+async function isTriggered({ motor }: AxisParts, { until }: MoveRequest): Promise<boolean> {
+  return !!until && (await until.input.read(motor, (it) => motor.module.read(it))) === until.level;
+}
+
+class Move {
+  private startMs: number | undefined;
+
+  constructor(
+    private readonly axis: AxisParts,
+    private readonly request: MoveRequest,
+    private readonly motion: Motion,
+    private readonly exactTarget: number,
+  ) {
+    motion.corrections = request.until ? 0 : axis.config.corrections;
+  }
+
+  /** Without legs, the input has its level already. */
+  async run(planned: number[]): Promise<void> {
+    const { axis, request, motion } = this;
+    const { motor } = axis;
+    const legs = [...planned];
+    const final = legs.at(-1);
+    if (final === undefined) return this.stopAtTrigger(await motor.readPosition());
+    for (let target = legs.shift(); target !== undefined; target = legs.shift()) {
+      const end = await this.goTo(target, final);
+      if (typeof end === 'number') return this.stopAtTrigger(end);
+      if (!end.miss) continue;
+      await motor.counter.shift(end.position, end.miss.microsteps);
+      motion.life.throwIfEnded();
+      legs.splice(0, Infinity, ...(await planLegs(axis, request, this.exactTarget)));
+    }
+    if (request.until) throw notTriggered(axis, request.until, final);
+    this.arrive(final);
+  }
+
+  /** The sighting at the target, or the position at which the input was seen. */
+  private async goTo(target: number, final: number): Promise<Sighting | number> {
+    const { axis, request, motion } = this;
+    const { motor, scale } = axis;
+    const { until, timeoutMs } = request;
+    const deadlineMs = (): number =>
+      (this.startMs ?? 0) + motion.pausedMs + (timeoutMs ?? Infinity);
+    const end = await travel(motor, motion, legTo(axis, target, request), {
+      deadlineMs,
+      onStart: () => {
+        this.startMs ??= motor.module.clock.nowMs() - motion.pausedMs;
+        motor.memory.carry = { exact: this.exactTarget, counter: final };
+        if (scale.knowsSpeeds)
+          request.onStart?.(Math.abs(scale.toVelocity(motor.registers.held(AP.maxVelocity) ?? 0)));
+        if (!request.wait) motion.report({ outcome: 'started', value: axis.positionAt(final) });
+      },
+      async until(sighting, look) {
+        const { verdict, isLate, atMs, position } = sighting;
+        if (
+          until &&
+          (await until.input.read(motor, (it) => look.round.readAnew(it))) === until.level
+        )
+          return position;
+        const isOver = timeoutMs === undefined ? isLate : atMs >= deadlineMs();
+        return verdict === 'arrived' || isOver ? sighting : undefined;
+      },
+    });
+    if (typeof end === 'number' || end.verdict === 'arrived') return end;
+    const seconds = ((end.atMs - (this.startMs ?? 0) - motion.pausedMs) / 1000).toFixed(1);
+    const [reached, wanted] = [end.position, final].map((it) => describe(axis, it));
+    throw motionTimeout(
+      motor.where,
+      `after ${seconds} s the motor was at ${reached ?? ''}, not at ${wanted ?? ''}, and has been stopped. Check the move's timeout and the motor's supply.`,
+    );
+  }
+
+  private async stopAtTrigger(seenAt: number): Promise<void> {
+    const { axis, motion } = this;
+    const isStill = axis.motor.activity === 'resting';
+    this.arrive(isStill ? seenAt : await comeToRest(axis.motor, motion), axis.positionAt(seenAt));
+  }
+
+  /** Once for each move, however many legs it had. */
+  private arrive(position: number, triggeredAt?: number): void {
+    const { axis, motion } = this;
+    motion.life.throwIfEnded();
+    const trigger = triggeredAt === undefined ? {} : { triggeredAt };
+    motion.end({ outcome: 'done', value: axis.positionAt(position), ...trigger });
+    axis.motor.arrived.emit(position);
+  }
+}
+
+function describe(axis: AxisParts, counter: number): string {
+  return axis.limits.describe(axis.scale.toMicrosteps(axis.positionAt(counter)));
+}
+
+function notTriggered(
+  axis: AxisParts,
+  { input, level }: NonNullable<MoveRequest['until']>,
+  target: number,
+): TmclError {
+  const text = `${axis.motor.where} has reached ${describe(axis, target)}, and ${input.name} has not become ${String(level)}. Check the sensor, or let the move go further.`;
+  return new TmclError('TMCL_NOT_TRIGGERED', text);
+}
