@@ -1,38 +1,47 @@
 import assert from 'node:assert/strict';
 import { Exchange } from '../../src/lib/arbiter/exchange';
 import { Ledger } from '../../src/lib/arbiter/ledger';
-import { Dispatcher } from '../../src/lib/motor/queue';
+<<<<<<< HEAD
+import { MotionQueue } from '../../src/lib/motor/queue';
+=======
+import { MotionQueue } from '../../src/lib/motor/queue';
+import { sabotaged, SEED } from './support/sabotage';
+>>>>>>> a903538 (Give the fault simulation a machine)
 import { newTally, simulate } from './support/simulate';
 
-const SEED = 1140;
+/** A run in which nothing works, or nothing goes wrong, would prove nothing: so each `meets` these. */
+const ON_A_BAD_LINE = ['TMCL_TIMEOUT', 'TMCL_MODULE_RESTARTED'];
+const RUNS = {
+  'with binary framing': { framings: ['binary'], numRuns: 70, meets: ON_A_BAD_LINE },
+  'with can framing': { framings: ['can'], numRuns: 30, meets: ON_A_BAD_LINE },
+  'with ascii framing': { framings: ['ascii'], numRuns: 30, meets: ON_A_BAD_LINE },
+  'when only the line and the power fail': {
+    themes: ['noise', 'power'],
+    numRuns: 60,
+    meets: [...ON_A_BAD_LINE, 'TMCL_OUTCOME_UNKNOWN'],
+  },
+  'when only the machine fails': {
+    themes: ['blocks', 'faults', 'sliders'],
+    numRuns: 40,
+    meets: ['TMCL_STALLED', 'TMCL_DEVIATION', 'TMCL_DRIVER_FAULT', 'TMCL_NO_SUPPLY'],
+  },
+};
 
-describe('the eight promises, under random operations and faults', function () {
+describe('the thirteen promises, under random operations and faults', function () {
   this.timeout(300_000);
 
-  for (const [framing, numRuns] of Object.entries({ binary: 120, can: 60, ascii: 60 })) {
-    it(`hold with ${framing} framing`, async () => {
+  for (const [name, { meets, ...run }] of Object.entries(RUNS)) {
+    it(`hold ${name}`, async () => {
       const tally = newTally();
-      await simulate({ framings: [framing], seed: SEED, numRuns, tally });
-      // A run in which nothing works, or nothing goes wrong, would prove nothing.
-      const expected = ['done', 'interrupted', 'TMCL_TIMEOUT', 'TMCL_MODULE_RESTARTED'];
-      for (const how of expected) assert.ok(tally.endings[how] > numRuns / 2, how);
-      assert.ok(tally.endings.TMCL_OUTCOME_UNKNOWN > 0);
+      await simulate({ ...run, seed: SEED, tally });
+      for (const how of ['done', 'interrupted']) assert.ok(tally.endings[how] > run.numRuns, how);
+      for (const how of meets) assert.ok(tally.endings[how] > 0, how);
     });
   }
 
   describe('are found broken', () => {
-    async function sabotaged(prototype, method, replace, options = { endOnFailure: true }) {
-      const original = prototype[method];
-      prototype[method] = replace(original);
-      try {
-        await simulate({ framings: ['binary'], seed: SEED, numRuns: 1000, ...options });
-      } finally {
-        prototype[method] = original;
-      }
-    }
-
     it('with the fence turned off', async () => {
-      const run = sabotaged(Ledger.prototype, 'fenceFor', () => () => []);
+      const run = sabotaged(Ledger.prototype, 'fenceFor', () => () => [], { themes: ['noise'] });
       await assert.rejects(run, /Promise 5 is broken/);
     });
 
@@ -42,21 +51,24 @@ describe('the eight promises, under random operations and faults', function () {
           if (this.command.opcode === 4) this.rules = { ...this.rules, effect: 'idempotent' };
           return onTimeout.call(this);
         };
-      const run = sabotaged(Exchange.prototype, 'onTimeout', resend);
+      const run = sabotaged(Exchange.prototype, 'onTimeout', resend, { themes: ['noise'] });
       await assert.rejects(run, /Promise 4 is broken: MVP REL.* ran twice/);
     });
 
     it('with a stop that cancels no waiting move, and the failure is shrunk', async () => {
       const skip = (endPending) =>
-        function (result) {
-          if (result.reason !== 'stopped') endPending.call(this, result);
+        function (result, which) {
+          if (result.reason !== 'stopped') endPending.call(this, result, which);
         };
-      await assert.rejects(sabotaged(Dispatcher.prototype, 'endPending', skip, {}), (error) => {
-        assert.match(error.message, /Promise 3 is broken: .* was sent after a stop/);
-        assert.match(error.message, new RegExp(`seed: ${SEED}`));
-        assert.ok(error.message.match(/"do":/g).length <= 4, 'little but a motion and a stop');
-        return true;
-      });
+      await assert.rejects(
+        sabotaged(MotionQueue.prototype, 'endPending', skip, { themes: [], shrinks: true }),
+        (error) => {
+          assert.match(error.message, /Promise 3 is broken: .* was sent after a stop/);
+          assert.match(error.message, new RegExp(`seed: ${SEED}`));
+          assert.ok(error.message.match(/"do":/g).length <= 4, 'little but a motion and a stop');
+          return true;
+        },
+      );
     });
   });
 });

@@ -44,6 +44,12 @@ export class FaultyLine {
   constructor(clock, { framing = 'binary', baudRate = 115_200, diesSilently = false } = {}) {
     Object.assign(this, { clock, framing, diesSilently });
     this.bitsPerSecond = framing === 'can' ? 250_000 : baudRate;
+    this.renewLink();
+  }
+
+  /** A link serves one bus, so a new bus on this line needs a new one. */
+  renewLink() {
+    const { clock, framing } = this;
     this.link = framing === 'can' ? new CanLink(this) : byteLink(this, clock, framing);
     const send = this.link.send.bind(this.link);
     this.link.send = (target, command) => {

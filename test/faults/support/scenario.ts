@@ -1,75 +1,75 @@
 import fc from 'fast-check';
-import { Op } from '../../../src/lib/protocol/instructions';
-import { FAULTS } from './line-faults';
+import { PROGRAMS } from './machine/programs';
+import { STEPS } from './steps';
+import { oneOf, rarely, upTo } from './steps/fields';
 
-/** Below 1000, since a step's number is the last three digits of its target. */
+/** Below 400, since a step's number is added to its target or its speed. */
 export const MOST_STEPS = 120;
 
-const upTo = (max) => fc.nat({ max });
-const oneOf = (...values) => fc.constantFrom(...values);
-const axis = upTo(2);
-/** Both within a time-out and over several. */
-const ms = fc.oneof(upTo(95), upTo(150), upTo(700));
-const thousands = fc.integer({ min: -4, max: 4 });
-const motion = {
-  axis,
-  thousands,
-  wait: oneOf(true, true, false),
-  whenBusy: oneOf('replace', 'queue'),
-  ownSpeed: oneOf(false, false, true),
-};
-
-/** What flows do, and what happens to the machine, each with its weight. */
-const STEPS = {
-  move: [10, motion],
-  moveBy: [5, motion],
-  rawMoveBy: [4, { axis, thousands }],
-  rotate: [3, motion],
-  reference: [2, { axis, method: oneOf('set', 'switch') }],
-  stop: [6, { axis, wait: fc.boolean() }],
-  read: [8, { axis, parameters: fc.array(upTo(5), { minLength: 1, maxLength: 4 }) }],
-  write: [3, { axis, parameter: upTo(2), value: upTo(3) }],
-  writeEeprom: [1, { axis, value: upTo(1) }],
-  badInput: [1, { axis, which: upTo(6) }],
-  watch: [1, { axis }],
-  redeploy: [1, { axis }],
-  lineFault: [
-    9,
-    {
-      kind: oneOf(...Object.keys(FAULTS)),
-      on: oneOf('', '', '', 'MVP|RO|RFS', 'MST', 'GAP', 'GGP|13'),
-      skip: upTo(3),
-      times: oneOf(1, 1, 1, 1, 1, 1, 2, 2, 4),
-      ms,
-      seed: upTo(9999),
-    },
-  ],
-  unplug: [1, { ms: fc.oneof(upTo(95), ms) }],
-  powerCut: [1, { axis, ms }],
-  powerDip: [1, { axis, opcode: oneOf(Op.MVP, Op.SAP, Op.GAP, Op.GGP), afterMs: upTo(2) }],
-};
-
+const record = (fields) => fc.record(fields, { noNullPrototype: true });
 const pauseMs = fc.oneof(fc.constant(0), upTo(6), upTo(40), upTo(250));
-const step = fc.oneof(
-  ...Object.entries(STEPS).map(([name, [weight, fields]]) => ({
-    weight,
-    arbitrary: fc.record({ do: fc.constant(name), ...fields, pauseMs }, { noNullPrototype: true }),
-  })),
-);
 
-/** Three axes on two modules, and what is done to them. Without `noisy`, only power fails. */
-export function scenarios(framings = ['binary', 'binary', 'can', 'ascii']) {
-  return fc.record(
-    {
-      framing: oneOf(...framings),
-      firmware: oneOf('latest', '1.19'),
-      baudRate: oneOf(115_200, 115_200, 9600),
-      retries: oneOf(2, 2, 2, 0),
-      closesEarly: oneOf(false, false, false, true),
-      ownReplyIds: fc.boolean(),
-      noisy: oneOf(false, true, true, true, true, true, true),
-      steps: fc.array(step, { maxLength: MOST_STEPS, size: 'max' }),
-    },
-    { noNullPrototype: true },
-  );
+/** The `Gauge` makes an axis's options of this. With nothing set it is raw and has no limits. */
+const axisSpec = record({
+  units: oneOf(undefined, undefined, 'rev', 'mm', 'mm', 'deg'),
+  microsteps: oneOf(undefined, 16, 64),
+  invert: rarely(3, true),
+  limits: rarely(2, 'both', 'both', 'min', 'max'),
+  capped: rarely(2, true),
+  noVelocity: rarely(2, true),
+  startsReferenced: oneOf(true, true, undefined),
+  requireReference: rarely(5, true),
+  encoder: rarely(2, 'builtIn', 'builtIn', 'builtIn', 'external', 'off'),
+  tolerance: rarely(3, 300, 1500),
+  corrections: rarely(3, 2),
+  minSupply: rarely(3, 0, 10),
+  guard: rarely(3, 50, 1000),
+  outlivesClose: rarely(4, true),
+});
+
+const QUIRKS = [
+  ...['targets24Bit', 'garbageRampMode', 'noTickTimer', 'searchBusyAfterStall'],
+  ...['noMagnet', 'reversedEncoder', 'searchZeroesEncoder', 'noSupplyReading'],
+];
+/** Those of the line and the power are named twice, and so come in over half the scenarios. */
+const THEMES = [
+  ...new Set(Object.values(STEPS).flatMap(({ theme }) => theme ?? [])),
+  'noise',
+  'power',
+];
+
+/** Each of them for one time in `times`. */
+const someOf = (times, values) =>
+  fc.tuple(...values.map((it) => rarely(times, it))).map((all) => all.filter(Boolean));
+
+const KINDS = Object.entries(STEPS).map(([name, { weight, theme, fields }]) => ({
+  weight,
+  theme,
+  arbitrary: record({ do: fc.constant(name), ...fields, pauseMs }),
+}));
+
+function stepsOf(themes) {
+  const step = fc.oneof(...KINDS.filter(({ theme }) => !theme || themes.includes(theme)));
+  return fc
+    .array(step, { maxLength: MOST_STEPS, size: 'max' })
+    .map((all) => all.map((it, index) => ({ n: index + 1, ...it })));
+}
+
+/**
+ * Three axes on two modules, and what is done to them. All but `steps` may be left out.
+ * @param themes Of the steps. By default each scenario has a few of its own.
+ */
+export function scenarios(framings = ['binary', 'binary', 'can', 'ascii'], themes) {
+  return record({
+    framing: oneOf(...framings),
+    firmware: rarely(2, '1.19'),
+    baudRate: rarely(3, 9600),
+    retries: rarely(4, 0),
+    closesEarly: rarely(4, true),
+    ownReplyIds: rarely(2, true),
+    quirks: someOf(10, QUIRKS),
+    stored: oneOf(...Object.keys(PROGRAMS)),
+    axes: fc.tuple(axisSpec, axisSpec, axisSpec),
+    steps: themes ? stepsOf(themes) : someOf(3, THEMES).chain(stepsOf),
+  });
 }

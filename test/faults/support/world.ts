@@ -1,198 +1,195 @@
-import { hasCode, TmclError } from '../../../src/lib/errors';
-import { Bus } from '../../../src/lib/bus';
-import { Lifetime } from '../../../src/lib/async/lifetime';
-import { formatCommand } from '../../../src/lib/protocol/mnemonic';
-import { effectOf } from '../../../src/lib/protocol/traits';
-import { ACTIONS } from './actions';
+import { Call } from './call';
+import { Deployment } from './deployment';
 import { FaultyLine } from './faulty-line';
+import { finish } from './finish';
+import { Board } from './machine/board';
+import { LineTime } from './machine/line-time';
 import { QuickClock } from './quick-clock';
-import { MARK, Witness } from './witness';
+import { STEPS } from './steps';
+import { reference } from './steps/motions';
+import { Trace } from './trace';
 
-const AXIS = {
-  speedUnit: 'internal',
-  velocity: 1500,
-  acceleration: 2000,
-  maxVelocity: 2047,
-  settings: [MARK],
-};
-/** Once the faults are over, every call has to end within this time. */
-const LONGEST_CALL_MS = 30_000;
-/** Enough for the link to reopen, a silent module to be probed, and a motor to come to rest. */
-const RECOVERY_MS = 6000;
-const CAUSED_BY_THE_LINE = [
-  'TMCL_TIMEOUT',
-  'TMCL_NOT_CONNECTED',
-  'TMCL_OUTCOME_UNKNOWN',
-  'TMCL_REJECTED',
-  'TMCL_CANCELLED',
-];
 const BEFORE_THE_HOST_MS = 10_000;
+/** Deadlines are looked at this often, at the least. The shaft is watched without a break. */
+const LOOK_EVERY_MS = 100;
+/** A request and a reply of the longest kind, and in ASCII mode the echo too. */
+const EXCHANGE_BITS = { binary: 180, ascii: 500, can: 250 };
 
-/** A real host, its modules, and the witnesses that check the promises while a scenario plays. */
+/** A real host, its modules and their machines, while a scenario plays. */
 export class World {
   clock = new QuickClock();
   violations = [];
   open = new Set();
   isPlaying = true;
+  isDeploying = false;
+  /** What is still to come of the steps, with what has to be done if the scenario ends first. */
+  pending = new Map();
   calls = 0;
   frames = 0;
+  operations = 0;
   /** How many calls ended in each way. */
   endings = {};
 
-  /** @param log Takes a line for each step, frame and ending. */
-  constructor({ framing, baudRate, retries, firmware, ownReplyIds, noisy, closesEarly }, log) {
-    const { clock } = this;
-    Object.assign(this, { noisy, closesEarly });
-    this.log = log && ((text) => log(`${clock.nowMs().toFixed(1)} ${text}`));
-    this.line = new FaultyLine(clock, { framing, baudRate });
-    this.bus = new Bus({ link: this.line.link, clock, retries });
-    this.rigs = [
-      ...this.addModule(1, [0], { firmware, replyId: 2 }),
-      ...this.addModule(3, [0, 1], { model: 'TMCM-3110', replyId: ownReplyIds ? 4 : 2 }),
-    ];
-    this.line.sent.on(({ address, command, fault }) => {
+  constructor(scenario, { traced = false } = {}) {
+    const { framing = 'binary', baudRate, retries, ownReplyIds, stored = 'shuttle' } = scenario;
+    const { firmware, quirks = [], axes = [] } = scenario;
+    this.scenario = scenario;
+    this.line = new FaultyLine(this.clock, { framing, baudRate });
+    const exchangeMs = (1000 * EXCHANGE_BITS[framing]) / this.line.bitsPerSecond;
+    this.lineTime = new LineTime(this.clock, exchangeMs);
+    this.trace = traced ? new Trace(this) : undefined;
+    const [first, ...others] = [0, 1, 2].map((index) => axes[index] ?? {});
+    this.namesModels = framing === 'ascii' && axes.some((it) => it.units || it.encoder);
+    this.boards = [
+      {
+        address: 1,
+        replyId: 2,
+        model: 'TMCM-1140',
+        firmware,
+        quirks,
+        specs: [withSoundEncoder(first, quirks)],
+      },
+      {
+        address: 3,
+        replyId: ownReplyIds ? 4 : 2,
+        model: 'TMCM-3110',
+        specs: others.map(withoutEncoder),
+      },
+    ].map((options) => new Board(this, { ...options, stored }));
+    this.rigs = this.boards.flatMap(({ rigs }) => rigs);
+    this.deployment = new Deployment(this, retries);
+    this.line.sent.on(({ fault }) => {
       this.frames++;
-      this.log?.(`  to ${address}: ${formatCommand(command)} ${fault ? `[${fault}]` : ''}`);
-    });
-    if (!log) return;
-    this.bus.arbiter.traffic.on(({ reply }) => {
-      if (reply)
-        this.log(`    from ${reply.address}: ${reply.status} ${reply.opcode} ${reply.value}`);
+      if (fault) this.lineTime.noteFault();
+      if (fault === 'duplicateReply')
+        for (const { witness } of this.boards) witness.noteDuplicate();
     });
   }
 
-  async play(steps) {
-    await this.clock.advance(BEFORE_THE_HOST_MS);
-    for (const [index, step] of steps.entries()) {
-      this.log?.(JSON.stringify(step));
-      ACTIONS[step.do](this, this.rigs[step.axis], step, index + 1);
-      if (step.pauseMs > 0) await this.clock.advance(step.pauseMs);
-      if (this.violations.length > 0) return;
-    }
-    this.isPlaying = false;
-    this.line.armed.length = 0;
-    if (!this.closesEarly) await this.settle();
-    if (!this.closesEarly && this.violations.length === 0) await this.recover();
-    if (this.violations.length === 0) await this.close();
+  get isBroken() {
+    return this.violations.length > 0;
   }
 
   broken(promise, what) {
-    this.log?.(`BROKEN: ${what}`);
-    this.violations.push(`Promise ${promise} is broken: ${what}.`);
+    if (!this.isBroken) this.trace?.broken(promise, what);
+    this.violations.push({ promise, what });
   }
 
-  /** Makes a call, and has the `check` that it is given look at its result. */
-  call(rig, traits, start) {
-    const { motor, witness } = rig;
-    const number = ++this.calls;
-    const call = { ...traits, number, motor, atMs: this.clock.nowMs(), losses: this.line.losses };
-    if (call.explains) witness.calls.push(call);
-    this.open.add(call);
-    this.log?.(`call ${number}`);
-    const end = (how, detail) => {
-      this.log?.(`call ${number} ends: ${how} ${detail}`);
-      this.endings[how] = (this.endings[how] ?? 0) + 1;
-      this.open.delete(call);
-      call.hasEnded = true;
-      call.ending = how;
+  isTroubled(board) {
+    return this.line.faultsFired > 0 || board.cuts.length > 0;
+  }
+
+  async play() {
+    await this.clock.advance(BEFORE_THE_HOST_MS);
+    for (const rig of this.rigs)
+      if (rig.spec.startsReferenced) reference(rig, { method: 'set', n: 0 });
+    await this.pause(BEFORE_THE_HOST_MS, () => this.open.size === 0);
+    // The other axes are set up at their first call.
+    this.lineTime.noteBusy();
+    for (const step of this.scenario.steps) {
+      if (this.isBroken) return;
+      this.operations++;
+      this.catchUp();
+      this.trace?.step(step);
+      const waiting = STEPS[step.do].play(this.rigs[step.axis ?? 0], step);
+      if (waiting) await waiting;
+      if (step.pauseMs > 0) await this.pause(step.pauseMs);
+    }
+    this.endSteps();
+    if (!this.isBroken) await finish(this);
+  }
+
+  /** Lets time pass, and says whether the condition came true in it. */
+  async pause(ms, condition = never) {
+    for (let leftMs = ms; leftMs > 0 && !this.isBroken; leftMs -= LOOK_EVERY_MS) {
+      const isTrue = await this.clock.advanceUntil(condition, Math.min(leftMs, LOOK_EVERY_MS));
+      this.catchUp();
+      this.noteLoad();
+      for (const rig of this.rigs) rig.tell('onPause');
+      if (isTrue) return true;
+    }
+    return false;
+  }
+
+  catchUp() {
+    for (const { rigs } of this.boards) rigs[0].shaft.catchUp();
+  }
+
+  noteLoad() {
+    let waiting = 0;
+    for (const call of this.open) if (call.ranAtMs === undefined && !call.isQueued) waiting++;
+    this.lineTime.noteWaiting(waiting);
+  }
+
+  /** For a part of a step that comes later, unless the steps end first. */
+  later(ms, action, atEnd) {
+    if (!this.isPlaying) return;
+    const timer = this.clock.after(ms, () => {
+      this.pending.delete(timer);
+      this.catchUp();
+      action();
+    });
+    this.pending.set(timer, atEnd);
+  }
+
+  /** For the end of a fault, which comes with the end of the steps at the latest. */
+  mendAfter(ms, rig, what, mend) {
+    const action = () => {
+      mend();
+      this.trace?.note(what, rig);
     };
-    start().then(
-      (result) => {
-        end(result.outcome ?? 'answered', result.value ?? result.reason ?? result);
-        call.check?.(result);
-      },
-      (error) => {
-        end(error.code, error.message);
-        this.checkFailure(rig, call, error);
-      },
-    );
+    this.later(ms, action, action);
+  }
+
+  endSteps() {
+    this.isPlaying = false;
+    this.line.armed.length = 0;
+    for (const [timer, atEnd] of this.pending) {
+      timer.cancel();
+      atEnd?.();
+    }
+  }
+
+  /** Replaces one axis, or else the whole bus. */
+  async deploy(only) {
+    const rigs = only ? [only] : this.rigs;
+    this.isDeploying = true;
+    for (const { history } of rigs) history.begin('deploy');
+    this.lineTime.noteBusy();
+    await this.deployment.close(only);
+    this.deployment.reopen(only);
+    this.trace?.note('deployed');
+    this.lineTime.noteBusy();
+    for (const { history } of rigs) history.end('deploy');
+    this.isDeploying = false;
+    // An axis node connects as soon as it is there.
+    for (const rig of rigs) this.call(rig, { kind: 'set-up' }, () => rig.axis.ready());
+  }
+
+  call(rig, traits, start) {
+    const call = this.prepare(rig, traits, start);
+    call.make();
     return call;
   }
 
-  addModule(address, motors, options) {
-    const module = this.line.add(address, options);
-    const witness = new Witness(this.line, address, module, this.broken.bind(this));
-    this.line.sent.on(({ fault }) => fault === 'duplicateReply' && witness.noteDuplicate());
-    // The host's own readings count as much as those that it hands on.
-    const station = this.bus.arbiter.station({ address, replyId: options.replyId });
-    station.executed.on(({ command, reply, sentAtMs }) => {
-      if (!reply || effectOf(command) !== 'read') return;
-      if (!witness.answersSince(command, sentAtMs).includes(reply.value))
-        this.broken(5, `${formatCommand(command)} was misread as ${reply.value}`);
-    });
-    return motors.map((motor) => {
-      const axis = this.bus.axis({ ...AXIS, address, motor, replyId: options.replyId });
-      return { axis, motor, motors, witness, owner: new Lifetime(), targets: [], watchers: [] };
-    });
+  /** For a call that needs more than its traits before its `make()`. */
+  prepare(rig, traits, start) {
+    return Object.assign(new Call(rig, ++this.calls, start), traits);
   }
+}
 
-  checkFailure({ witness }, call, error) {
-    if (!(error instanceof TmclError)) return this.broken(1, `a call ended with ${error.stack}`);
-    if (call.isBad && !hasCode(error, 'TMCL_INVALID_INPUT', 'TMCL_OUT_OF_RANGE'))
-      return this.broken(6, `bad input gave "${error.message}"`);
-    const isRestart = hasCode(error, 'TMCL_MODULE_RESTARTED') && witness.cuts.length > 0;
-    if (!call.isBad && !isRestart && !hasCode(error, ...CAUSED_BY_THE_LINE))
-      return this.broken(5, `a call failed with "${error.message}", which is not so`);
-    if (this.isUntroubled(witness) && !call.isBad && !hasCode(error, 'TMCL_CANCELLED'))
-      this.broken(8, `a call to a healthy module failed with "${error.message}"`);
-  }
+function never() {
+  return false;
+}
 
-  isUntroubled(witness) {
-    return this.line.faultsFired === 0 && witness.cuts.length === 0;
-  }
+/** An axis that insists on an encoder which cannot work is rightly refused, and would show nothing. */
+function withSoundEncoder(spec, quirks) {
+  const isBroken = quirks.includes('noMagnet') || quirks.includes('reversedEncoder');
+  // The external one's prescaler leaves the factory set for 256 microsteps.
+  const isMisfit = spec.encoder === 'external' && spec.units && spec.microsteps;
+  return isBroken || isMisfit ? withoutEncoder(spec) : spec;
+}
 
-  async settle() {
-    if (!(await this.clock.advanceUntil(() => this.open.size === 0, LONGEST_CALL_MS)))
-      this.broken(1, `call ${[...this.open][0].number} never ended`);
-  }
-
-  /** Unasked, all must come to rest but a rotation that is still wanted. Then all must work again. */
-  async recover() {
-    const isWanted = ({ witness, motor }) => {
-      const last = witness.calls.findLast((call) => call.motor === motor && call.ranAtMs);
-      return last?.isRotation && !last.stopped && ['started', 'done'].includes(last.ending);
-    };
-    const runaway = (rig) => rig.witness.module.state(rig.motor).moving && !isWanted(rig);
-    const isBack = ({ axis, witness }) =>
-      witness.module.isPowered &&
-      witness.owedStops.size === 0 &&
-      (axis.state !== 'offline' || !axis.module.identity);
-    const isCalm = () =>
-      this.line.listener && this.rigs.every((rig) => isBack(rig) && !runaway(rig));
-    for (const rig of this.rigs) for (const unsubscribe of rig.watchers) unsubscribe();
-    for (let waitedMs = 0; waitedMs < RECOVERY_MS && !isCalm(); waitedMs += 100)
-      await this.clock.advance(100);
-    if (this.rigs.some(runaway)) return this.broken(3, 'a motor was left running');
-    if (this.rigs.some(({ witness }) => witness.owedStops.size > 0))
-      return this.broken(3, 'a stop was never delivered');
-
-    let unproven = this.rigs;
-    // A late frame or a restart that comes to light only now may still fail a try.
-    for (let round = 0; round < 3 && unproven.length > 0; round++) {
-      if (round > 0) await this.clock.advance(RECOVERY_MS / 2);
-      const calls = unproven.map((rig) => {
-        ACTIONS.moveBy(this, rig, { thousands: 0, wait: true }, 900 + round);
-        return rig.relative;
-      });
-      await this.settle();
-      unproven = unproven.filter((_, index) => calls[index].ending !== 'done');
-    }
-    if (unproven.length > 0) this.broken(8, 'an axis did not recover');
-  }
-
-  async close() {
-    await this.clock.run(this.bus.close());
-    await this.clock.advance(1000);
-    if (this.open.size > 0) this.broken(1, 'a call outlived the host');
-    for (const { witness, motor } of this.rigs) {
-      if (this.isUntroubled(witness) && witness.module.state(motor).moving)
-        this.broken(3, 'a motor was left running on close');
-    }
-    for (const { witness } of this.rigs) {
-      witness.module.close();
-      if (witness.module.state().eepromWrites > witness.eepromWrites)
-        this.broken(7, 'the EEPROM was written unasked');
-    }
-    if (this.clock.timers.length > 0) this.broken(8, 'a timer outlived the host');
-  }
+function withoutEncoder(spec) {
+  return spec.encoder === 'off' ? spec : { ...spec, encoder: undefined };
 }

@@ -1,0 +1,127 @@
+import { TmclError } from '../../../../src/lib/errors';
+import { AP } from '../../../../src/lib/protocol/parameter-numbers';
+import { LONGEST_TRANSIT_MS } from '../machine/line-time';
+import { ENCODER_ERROR } from './encoder';
+import { HEALTH_INTERVAL_MS } from './health';
+
+const byTheLine = ({ world, board }) => world.isTroubled(board);
+/** The usual velocity and acceleration were made to fit the scale of the set-up. */
+const hasOtherScale = ({ history }) => history.ever('scaleWrite', 'programRescale');
+/** A host cannot know that the motor stands while a motion or a stop of its own is under way. */
+const wasTurning = ({ history }, call) =>
+  history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'motion', 'stopping', 'program');
+/** A set-up cannot change the scale of a motor that it finds turning. */
+const foundTurning = ({ history }, call) =>
+  history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'program') &&
+  history.ever('deploy', 'cut', 'stranger');
+const byOthers = ({ history }, call) =>
+  history.since(call.atMs - LONGEST_TRANSIT_MS, 'stranger', 'program');
+/** A reading may be an interval old when a motion starts, and may have been held up before that. */
+const wasRead =
+  (kind) =>
+  ({ history }, call) =>
+    history.since(call.atMs - HEALTH_INTERVAL_MS - LONGEST_TRANSIT_MS, kind);
+
+/** For each code, what has to have really happened to the axis. No other code may occur. */
+const CAUSES = {
+  TMCL_TIMEOUT: byTheLine,
+  TMCL_NOT_CONNECTED: byTheLine,
+  TMCL_OUTCOME_UNKNOWN: byTheLine,
+  TMCL_MODULE_RESTARTED: ({ board }) => board.cuts.length > 0,
+  TMCL_DRIVER_FAULT: wasRead('driverFault'),
+  TMCL_NO_SUPPLY: wasRead('noSupply'),
+  TMCL_UNSUPPORTED: ({ world }, call) => call.kind === 'download' && world.line.framing === 'ascii',
+  TMCL_NOT_REFERENCED: ({ options, checks }) =>
+    options.requireReference && checks.reference.isInDoubt,
+  TMCL_INVALID_CONFIG: (rig, call) => hasOtherScale(rig) || foundTurning(rig, call),
+  TMCL_OUT_OF_RANGE: (rig, call) => hasOtherScale(rig) || call.isOutOfRange?.(),
+
+  TMCL_CANCELLED({ history }, call) {
+    const isAwaitedMotion = call.explains && call.kind !== 'raw';
+    return !isAwaitedMotion || call.owner.reason || history.since(call.atMs, 'download');
+  },
+
+  TMCL_REJECTED(rig, call) {
+    const { board, history } = rig;
+    if (byTheLine(rig) || foundTurning(rig, call) || history.since(call.atMs, 'download'))
+      return true;
+    return (
+      call.needsRest &&
+      (call.kind === 'download' ? board.rigs : [rig]).some((it) => wasTurning(it, call))
+    );
+  },
+
+  TMCL_STALLED(rig, call) {
+    const { history, shaft, checks } = rig;
+    // A flag stays until it is read, but not past a motion that was done.
+    const sinceMs = Math.min(call.atMs - LONGEST_TRANSIT_MS, checks.failures.provenAtMs);
+    if (history.since(sinceMs, 'stall')) return true;
+    // Without the flag, a stranger's sharp stop under an armed guard looks just the same.
+    const isGuarded = rig.spec.guard || call.method === 'stall';
+    return isGuarded && !shaft.has(AP.extendedErrorFlags) && byOthers(rig, call);
+  },
+
+  TMCL_DEVIATION(rig) {
+    const { options, board, shaft, gauge, history, checks } = rig;
+    const { encoder = 'auto' } = options;
+    if (encoder === 'off' || (encoder === 'auto' && board.quirks.includes('noMagnet')))
+      return false;
+    if (encoder === 'external' && (hasOtherScale(rig) || history.ever('newMicrosteps')))
+      return true;
+    const slip = shaft.totalSlip - checks.failures.slipAtReference;
+    return slip > 0 && slip > gauge.tolerance - ENCODER_ERROR - shaft.microstep;
+  },
+
+  TMCL_MOTION_TIMEOUT(rig, call) {
+    const { history } = rig;
+    if (byOthers(rig, call)) return true;
+    // What waits behind a motion fails with it.
+    const search = rig.motions.findLast(({ method }) => method === 'switch' || method === 'stall');
+    if (!search || search.endedAtMs < call.atMs) return false;
+    // The time limit of a search is the caller's, and suits a free shaft on the usual ramp.
+    const isHindered = history.since(search.atMs, 'slip') || history.ever('rampWrite');
+    return search.method === 'stall' || isHindered || hasOtherScale(rig) || byTheLine(rig);
+  },
+
+  TMCL_VERIFY(rig, call) {
+    const { board, history } = rig;
+    if (call.kind === 'run') return board.witness.downloads.some((it) => it.ending !== 'answered');
+    if (call.kind === 'download') return byTheLine(rig);
+    // A stranger who comes before the host has seen its own order held leaves no evidence.
+    const isGarbled = history.since(call.atMs - LONGEST_TRANSIT_MS, 'garbled');
+    return isGarbled || board.quirks.includes('garbageRampMode') || byOthers(rig, call);
+  },
+};
+
+/** Promises 1, 5, 6 and 8: a call fails with a TmclError, and never with a false alarm. */
+export class Failures {
+  /** When the last motion began that was done. */
+  provenAtMs = 0;
+  slipAtReference = 0;
+
+  constructor(rig) {
+    this.rig = rig;
+  }
+
+  onEnded(call) {
+    if (call.error) return this.check(call, call.error);
+    if (call.ending !== 'done' || !call.hasSurelyRun) return;
+    this.provenAtMs = call.atMs;
+    if (call.kind === 'reference') this.slipAtReference = call.totalSlip;
+  }
+
+  check(call, error) {
+    const { rig } = this;
+    const { code, message } = error;
+    if (!(error instanceof TmclError)) return rig.broken(1, `a call ended with ${error.stack}`);
+    if (call.kind === 'bad') {
+      const isRefusal = code === 'TMCL_INVALID_INPUT' || code === 'TMCL_OUT_OF_RANGE';
+      return isRefusal || rig.broken(6, `bad input gave "${message}"`);
+    }
+    if (CAUSES[code]?.(rig, call)) return;
+    const isHealthy = !byTheLine(rig) && !rig.history.ever('slip', 'driverFault', 'noSupply');
+    if (isHealthy)
+      rig.broken(8, `a ${call.kind} on a healthy axis failed with ${code}: "${message}"`);
+    else rig.broken(5, `a ${call.kind} failed with ${code}, which is not so: "${message}"`);
+  }
+}
