@@ -55,7 +55,7 @@ export function planRaw(motor: Motor, raw: Command, heldTo?: AxisParts): Plan {
 export function planFollower(motor: Motor, raw: Command): Plan {
   return {
     async execute(motion) {
-      motion.hasSent = true;
+      motion.hasSent = motion.hasStarted = true;
       motor.encoder.dropBaseline();
       motor.advance({ is: 'commanded' });
       motor.observer.expect(orderOf(raw));

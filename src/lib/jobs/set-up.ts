@@ -120,10 +120,11 @@ export class SetUp {
         registers.isLent(number) || (RAMP_PARAMETERS.includes(number) && !motor.isAtRest);
       await (waits ? registers.setBase(number, value) : registers.set(number, value));
     } else if (registers.base(number) !== value) {
-      if (motor.isBusy || (await motor.sample()).velocity !== 0) {
+      if (motor.motion || (await motor.sample()).velocity !== 0) {
         const text = `${where} is turning, so the axis cannot set its microsteps and divisors. Stop it first.`;
         throw new StillTurning('TMCL_INVALID_CONFIG', text);
       }
+      await motor.brake.halt?.standstill;
       await motor.upkeep.returnToBase();
       await setScale(this.axis, number, value);
     } else if (number === AP.microstepResolution) {

@@ -200,7 +200,8 @@ function* findDeviation({ guards, sample }: Case): Inquiry<'deviation' | undefin
 /** A target is ours whatever the mode reads, but only the mode tells a rotation from a move. */
 function holds(found: Found, order: Course): boolean {
   if (found.kind === 'position') return order.kind === 'position' && found.target === order.target;
-  return order.kind === 'velocity' && found.velocity === order.velocity && !('rampMode' in found);
+  const isTold = found.rampMode === undefined || found.velocity === 0;
+  return order.kind === 'velocity' && found.velocity === order.velocity && isTold;
 }
 
 function directionOf(course: Course, { position }: Sample): number {

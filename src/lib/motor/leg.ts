@@ -181,6 +181,7 @@ async function tryToStart(
         owner,
         retries: mayResend ? 0 : undefined,
       });
+      motion.hasStarted = true;
       const sentAtMs = module.clock.nowMs() - module.exchangeMs;
       if (isTurning) await registers.lend(aim.ramp, owner);
       owner.throwIfEnded();

@@ -63,6 +63,8 @@ export class Motion {
   plan: Plan | undefined;
   /** A command of its own has gone out. */
   hasSent = false;
+  /** The module has confirmed one. */
+  hasStarted = false;
   /** How many more misses it may make up. */
   corrections = 0;
   pausedMs = 0;

@@ -187,18 +187,20 @@ export class Motor {
     this.advance({ is: 'taken', motion });
   }
 
-  /** An owner of the motion has gone. */
+  /** An owner of the motion has gone. One that may outlive it must be under way, or it would start late. */
   withdraw(motion: Motion, reason: Error): void {
+    const { stopsWithOwner } = motion.spec;
     const isUnderWay = this.activity === 'running' || this.activity === 'braking';
-    const goesOn = !motion.spec.stopsWithOwner && !this.interlock.isPaused;
-    if (motion !== this.motion || !(isUnderWay || (goesOn && motion.hasSent)))
-      return motion.end(reason);
     motion.report(reason);
-    if (goesOn) return;
-    this.ownStop = this.stop().delivered.then(ignore, (error: unknown) => {
-      const text = `${this.where} could not be stopped and may still be moving. ${toError(error).message}`;
-      this.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause: error }));
-    });
+    if (!stopsWithOwner && motion.hasStarted && !this.interlock.isPaused) return;
+    if (motion === this.motion && isUnderWay) {
+      const { delivered } = stopsWithOwner ? this.stop() : this.brake.apply();
+      this.ownStop = delivered.then(ignore, (error: unknown) => {
+        const text = `${this.where} could not be stopped and may still be moving. ${toError(error).message}`;
+        this.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause: error }));
+      });
+    }
+    motion.end();
   }
 
   /** The lease of a motion has run out. One that was asked for later still gets its turn. */

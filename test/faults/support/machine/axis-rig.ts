@@ -64,7 +64,7 @@ export class AxisRig {
   }
 
   get isReferenced() {
-    return this.axis.isReferenced ?? this.axis.referenced;
+    return this.axis.isReferenced;
   }
 
   get hasSettings() {
