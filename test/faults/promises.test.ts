@@ -1,12 +1,8 @@
 import assert from 'node:assert/strict';
 import { Exchange } from '../../src/lib/arbiter/exchange';
 import { Ledger } from '../../src/lib/arbiter/ledger';
-<<<<<<< HEAD
-import { MotionQueue } from '../../src/lib/motor/queue';
-=======
 import { MotionQueue } from '../../src/lib/motor/queue';
 import { sabotaged, SEED } from './support/sabotage';
->>>>>>> a903538 (Give the fault simulation a machine)
 import { newTally, simulate } from './support/simulate';
 
 /** A run in which nothing works, or nothing goes wrong, would prove nothing: so each `meets` these. */
