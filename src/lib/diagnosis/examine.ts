@@ -2,7 +2,7 @@ import type { Arbiter } from '../arbiter/arbiter';
 import { hasCode } from '../errors';
 import { findModel, TMCM_1140 } from '../models/catalogue';
 import type { Parameter } from '../models/parameter';
-import { identify } from '../motion/identify';
+import { identify } from '../module/identify';
 import { command, INT32_MAX } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';

@@ -53,6 +53,8 @@ export interface Case {
   readonly deadStopFrom: number;
   /** A velocity of 0 may still be the last of a ramp. */
   readonly mayCreep: boolean;
+  /** For how long the velocity reads 0 in a reversal. */
+  readonly reversalMs: number;
   /** The module has been seen to hold our order. */
   readonly wasHeld: boolean;
   /** The module's own checks that are on. */
@@ -126,7 +128,10 @@ function* explainStandstill(order: Course, facts: Case): Inquiry {
   const blocked = yield* findLimitSwitch(directionOf(order, facts.sample));
   if (blocked) return blocked;
   if (order.kind === 'position' && (yield 'maxVelocity') === 0) return { is: 'noSpeed' };
-  if (facts.stoodMs < PATIENCE_MS || isRampMode(yield 'rampMode')) return 'held';
+  // A module that garbles its mode hides a stall, which leaves the target as it was.
+  const mayHideStall = found.rampMode !== undefined && facts.guards.stall && !isClear;
+  const patienceMs = mayHideStall ? facts.reversalMs : PATIENCE_MS;
+  if (facts.stoodMs <= patienceMs || isRampMode(yield 'rampMode')) return 'held';
   return (isClear ? undefined : yield* inferStall(facts)) ?? { is: 'standsStill' };
 }
 

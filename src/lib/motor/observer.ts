@@ -107,6 +107,10 @@ export class Observer {
     return this.watch !== undefined;
   }
 
+  private get lastUnitMs(): number {
+    return Ramp.of(this.motor.registers)?.speedChangeMs(1, 0) ?? 0;
+  }
+
   expectChange(): void {
     this.epoch++;
     this.subject = 'changing';
@@ -157,16 +161,15 @@ export class Observer {
     this.last = sample;
     motor.counter.see(sample);
     this.zeroSinceMs = velocity === 0 ? (this.zeroSinceMs ?? atMs) : undefined;
-    if (velocity === 0) return;
+    // A search stops dead of its own accord.
+    if (velocity === 0 || this.order?.kind === 'search') return;
     const brakingMs = Ramp.of(motor.registers)?.shortestBrakingMs(velocity) ?? 0;
     this.lastTurning = { velocity, couldRestAtMs: atMs + brakingMs };
   }
 
   /** A velocity reads 0 below one unit, and on a very gentle ramp that lasts longer than a frame. */
   mayCreep({ atMs }: Sample): boolean {
-    const { registers, module } = this.motor;
-    const lastUnitMs = Ramp.of(registers)?.speedChangeMs(1, 0) ?? 0;
-    return atMs + module.exchangeMs < (this.zeroSinceMs ?? atMs) + lastUnitMs;
+    return atMs + this.motor.module.exchangeMs < (this.zeroSinceMs ?? atMs) + this.lastUnitMs;
   }
 
   keepWatching(inStalls: boolean): Unsubscribe {
@@ -331,6 +334,12 @@ export class Observer {
     this.lastTurning = undefined;
     this.record(sample);
     const deadStopFrom = velocity === 0 && isDeadStop ? lastTurning.velocity : 0;
-    return { sample, stoodMs: atMs - stoodSinceMs, deadStopFrom, mayCreep: this.mayCreep(sample) };
+    return {
+      sample,
+      stoodMs: atMs - stoodSinceMs,
+      deadStopFrom,
+      mayCreep: this.mayCreep(sample),
+      reversalMs: 2 * this.lastUnitMs + this.motor.module.exchangeMs,
+    };
   }
 }
