@@ -83,6 +83,12 @@ export class Station {
     return address === undefined || address === (this.target.address & 0xff);
   }
 
+  /** For a job that must not begin unless the link can carry its last command. */
+  requireCarried(command: Command): void {
+    const refusal = this.context.link.refusal(this.target, command);
+    if (refusal) throw refusal;
+  }
+
   /** Resolves with a reply of status 100 or more; a refusal is TMCL_REJECTED. */
   request(command: Command, options: RequestOptions = {}): Promise<Reply> {
     const refusal = this.context.link.refusal(this.target, command);

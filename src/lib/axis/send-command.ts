@@ -56,7 +56,7 @@ export async function sendCommand(
 
 /**
  * For a caller that has the module's turn.
- * @param isHeldToAxis The axis's soft limits and top speed apply.
+ * @param isHeldToAxis The axis's top speed applies.
  */
 export async function sendMotion(
   axis: Axis,
@@ -82,10 +82,10 @@ export async function sendMotion(
   };
   // One frame can start several motors. It may start none that is disabled or has been stopped since.
   for (const number of others) requireLeave(axis, [motors.of(number)], command, call, 'motor');
-  const value = await run(
-    motors.of(first),
-    planRaw(motors.of(first), command, isHeldToAxis ? axis : undefined),
-  );
+  const motor = motors.of(first);
+  const softLimit = axis.siblings.find((it) => it.motor === motor)?.limits.end;
+  const fastest = isHeldToAxis ? axis.speeds.fastest : undefined;
+  const value = await run(motor, planRaw(motor, command, softLimit, fastest));
   for (const number of others)
     await run(motors.of(number), planFollower(motors.of(number), command));
   return { value, status: Status.ok };
@@ -94,11 +94,13 @@ export async function sendMotion(
 /** A program can move any motor, so every stop on the module overtakes it, and every disable. */
 async function startProgram(axis: Axis, command: Command, call: CallOptions): Promise<Reply> {
   const { module, motors } = axis;
+  module.station.requireCarried(command);
   await axis.readiness.prepare();
   const { restarts } = module;
-  await module.checkRestart();
-  if (module.restarts !== restarts) throw module.restartError();
   for (const { upkeep } of motors.all) await upkeep.returnToBase();
+  requireLeave(axis, motors.all, command, call, 'module');
+  await module.expectProgram();
+  if (module.restarts !== restarts) throw module.restartError();
   requireLeave(axis, motors.all, command, call, 'module');
   module.noteProgram(true);
   return module.request(command, call);

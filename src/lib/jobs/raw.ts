@@ -4,10 +4,10 @@ import type { Motion, MotionSpec, Plan } from '../motor/motion';
 import { doubt } from '../motor/faults';
 import type { Motor } from '../motor/motor';
 import type { Overlay } from '../motor/registers';
+import type { SoftLimit } from '../motor/room';
 import type { Command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
-import type { AxisParts } from './axis-parts';
 
 /** Whatever may leave the motor turning without end counts as a rotation, so that it gives way. */
 export function stateOfRaw({ opcode, type }: Command, { state }: Motor): MotionSpec['state'] {
@@ -20,19 +20,16 @@ export function stateOfRaw({ opcode, type }: Command, { state }: Motor): MotionS
 /**
  * Sent as written, with the module's own ramp. It is followed so that it can be stopped with its
  * owner or by a fault.
- * @param heldTo The axis whose limits and top speed apply, as they do to a parameter node.
+ * @param softLimit The command may pass it, but the change of ramp before it must not.
+ * @param fastest The top speed in raw units, where the axis's applies.
  */
-export function planRaw(motor: Motor, raw: Command, heldTo?: AxisParts): Plan {
+export function planRaw(motor: Motor, raw: Command, softLimit?: SoftLimit, fastest?: number): Plan {
   const order = orderOf(raw);
   const leg: Leg = {
-    softLimit: heldTo?.limits.end,
+    softLimit,
     aim(isTurning) {
-      const ramp = baseRamp(
-        motor,
-        isTurning,
-        stateOfRaw(raw, motor) === 'moving' || raw.type === AP.rampMode,
-        heldTo,
-      );
+      const hasTarget = stateOfRaw(raw, motor) === 'moving' || raw.type === AP.rampMode;
+      const ramp = baseRamp(motor, isTurning, hasTarget, fastest);
       return ramp && { command: raw, order, ramp };
     },
     permit() {
@@ -91,7 +88,7 @@ function baseRamp(
   { registers }: Motor,
   isTurning: boolean,
   hasTarget: boolean,
-  heldTo: AxisParts | undefined,
+  fastest: number | undefined,
 ): Overlay | undefined {
   if (isTurning && registers.isLent(AP.pulseDivisor)) return undefined;
   const ramp = new Map<number, number>();
@@ -100,7 +97,7 @@ function baseRamp(
     isTurning && registers.isLent(AP.rampDivisor) ? [] : [AP.maxAcceleration, AP.maxDeceleration];
   for (const parameter of hasTarget ? [...rates, AP.maxVelocity] : rates) {
     const base = registers.base(parameter);
-    const most = parameter === AP.maxVelocity ? heldTo?.speeds.fastest : undefined;
+    const most = parameter === AP.maxVelocity ? fastest : undefined;
     if (base !== undefined) ramp.set(parameter, Math.min(base, most ?? Infinity));
   }
   return ramp;

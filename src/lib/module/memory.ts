@@ -57,7 +57,7 @@ export class MotorMemory {
   noteRestart(why: TmclError): void {
     // After a restart the motor is in position mode, where a new counter value sends it off.
     this.isStopOwed ||= this.unfinishedChange !== undefined;
-    this.loans.clear();
+    // The loans stay: one may have been written after the restart, and a reading ends the others.
     if (this.trust.is === 'referenced') this.trust = { is: 'lost', why };
     this.resolution = this.lastSeen = this.carry = this.unfinishedChange = undefined;
     this.offset = 0;
@@ -72,6 +72,8 @@ export class ModuleMemory {
   /** The ticket of the last stop of any motor, or of the program. */
   stoppedAt = 0;
   isProgramStopOwed = false;
+  /** Left before a program was started, to tell its preset of the counter from a restart. */
+  hasProgramMark = false;
   /** A download has begun to write, and the memory has not been verified since. */
   holdsHalfProgram = false;
   /** A download has turned the autostart off, and has yet to turn it on again. */
@@ -82,6 +84,7 @@ export class ModuleMemory {
   }
 
   noteRestart(why: TmclError): void {
+    this.hasProgramMark = false;
     for (const motor of this.motors.values()) motor.noteRestart(why);
   }
 }

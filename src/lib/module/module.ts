@@ -126,6 +126,18 @@ export class Module {
     return this.restartWatch.check(priority);
   }
 
+  /** As `checkRestart`, before a program starts that may set the counter which it goes by. */
+  expectProgram(): Promise<void> {
+    return this.restartWatch.expectProgram();
+  }
+
+  /** Something has changed that no frame of ours explains. No job begins before a fresh look. */
+  doubt(): void {
+    if (!this.isReady || this.programMayRun) return;
+    this.contact = 'doubtful';
+    this.contactReturned.emit();
+  }
+
   /** For a restart that is known without looking at the module's counter. */
   assumeRestart(wasAskedFor: boolean): void {
     this.restartWatch.forget();
@@ -207,7 +219,7 @@ export class Module {
     if (known && known.model.name !== identity.model.name) this.assumeRestart(false);
     await this.checkRestart();
     await this.readProgramState();
-    if (this.programMayRun) await this.restartWatch.expectProgram();
+    if (this.programMayRun) await this.expectProgram();
     this.contact = 'verified';
   }
 
@@ -222,8 +234,6 @@ export class Module {
     if (startsProgram(command)) this.noteProgram(true);
     if (!reply) return;
     this.exchangeMs = this.clock.nowMs() - sentAtMs;
-    // Should this fail, a preset of the counter is taken for a restart, which is the safe mistake.
-    if (command.opcode === Control.runProgram) this.restartWatch.expectProgram().catch(ignore);
     if (command.opcode === Control.stopProgram) this.memory.isProgramStopOwed = false;
     if (command.opcode === Control.stopProgram || command.opcode === Control.resetProgram) {
       this.noteProgram(false);

@@ -54,9 +54,12 @@ export class RestartWatch {
     if (this.isSuspected) await this.confirm();
   }
 
-  /** A program that starts by itself and sets the counter looks just like a restart, but for a mark. */
+  /** A check, before a program runs. One that sets the counter looks like a restart, but for a mark. */
   async expectProgram(): Promise<void> {
-    if (this.hasTicks && (await this.read(getGlobal(GP.autoStart)))) await this.place(TIMER_MARK);
+    const isMarked = this.hasTicks === true && (await this.place(TIMER_MARK));
+    // The mark says nothing of a restart that came before it.
+    await this.check('command');
+    this.memory.hasProgramMark = isMarked;
   }
 
   noteOutage(): void {
@@ -124,10 +127,13 @@ export class RestartWatch {
     return (await this.read(readingOf(mark))) === mark.value;
   }
 
-  /** A program that has run, though it does not start by itself, rules a restart out. */
+  /** The mark decides. Without one, a program that has run and does not start by itself rules a restart out. */
   private async programPresetCounter(): Promise<boolean> {
-    const autostart = await this.read(getGlobal(GP.autoStart));
-    if (autostart !== 0) return (await this.read(readingOf(TIMER_MARK))) === TIMER_MARK.value;
+    if (this.memory.hasProgramMark) {
+      const mark = await this.read(readingOf(TIMER_MARK));
+      if (mark === TIMER_MARK.value || mark === 0) return mark !== 0;
+    }
+    if ((await this.read(getGlobal(GP.autoStart))) !== 0) return false;
     if ((await this.read(getGlobal(GP.applicationStatus))) === PROGRAM_RUNS) return true;
     return ((await this.read(getGlobal(GP.programCounter))) ?? 0) !== 0;
   }

@@ -123,9 +123,10 @@ export class Motion {
     this.turn = undefined;
   }
 
-  /** Its first leg has the turn in which the motion began. Later legs queue for one. */
+  /** Its first leg has the turn in which it began, and a verbatim one its caller's. Others queue. */
   async inTurn<T>(owner: Lifetime, work: () => Promise<T>): Promise<T> {
-    if (this.turn) return work().finally(() => this.giveTurnBack());
+    if (this.turn || this.spec.style === 'verbatim')
+      return work().finally(() => this.giveTurnBack());
     const workInTurn = (giveBack: GiveBack): Promise<T> => {
       this.keepTurn(giveBack);
       return this.inTurn(owner, work);

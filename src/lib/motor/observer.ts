@@ -134,7 +134,8 @@ export class Observer {
 
   /** Back to watching what others do. */
   release(): void {
-    const { last } = this;
+    // What came before our last order says nothing of how the motor came to rest.
+    const last = this.subject === 'changing' ? undefined : this.trail?.last;
     this.epoch++;
     this.subject = 'others';
     this.trail = last && { last, stoodSinceMs: last.atMs, isSlowing: true };

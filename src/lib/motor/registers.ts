@@ -57,7 +57,7 @@ export class Registers implements Values {
   /** A remembered value has been learnt, or is another now. */
   readonly changed = new Signal<number>();
   private readonly values = new Map<number, number>();
-  private readonly doubtful = new Set(REMEMBERED_NUMBERS);
+  private readonly doubtful = new Set<number>();
   private readonly ownWrites = new WeakSet<Command>();
 
   constructor(
@@ -65,7 +65,9 @@ export class Registers implements Values {
     private readonly motor: number,
     readonly where: string,
     private readonly loans: Map<number, Loan>,
-  ) {}
+  ) {
+    this.doubtAll();
+  }
 
   get model(): Model {
     return this.module.model;
@@ -92,7 +94,8 @@ export class Registers implements Values {
   }
 
   doubtAll(): void {
-    for (const parameter of REMEMBERED_NUMBERS) this.doubtful.add(parameter);
+    for (const parameter of [...REMEMBERED_NUMBERS, ...this.loans.keys()])
+      this.doubtful.add(parameter);
   }
 
   async refresh(): Promise<void> {
@@ -104,6 +107,7 @@ export class Registers implements Values {
         this.values.delete(parameter);
       this.doubtful.delete(parameter);
     }
+    for (const parameter of [...this.doubtful]) await this.readIfPresent(parameter);
   }
 
   read(parameter: number): Promise<number> {
@@ -160,6 +164,8 @@ export class Registers implements Values {
     if (opcode === Op.GAP) {
       if (!reply) return;
       if (loan && !loan.mayHold.includes(reply.value)) this.loans.delete(parameter);
+      const isKnown = this.values.has(parameter) && !this.doubtful.has(parameter);
+      if (isKnown && this.held(parameter) !== reply.value) this.module.doubt();
       this.remember(parameter, reply.value);
     } else if (opcode === Op.SAP || opcode === Op.AAP || opcode === Op.RSAP) {
       const isOwn = this.ownWrites.has(command);
@@ -183,10 +189,10 @@ export class Registers implements Values {
   }
 
   private remember(parameter: number, value: number): void {
+    this.doubtful.delete(parameter);
     if (!REMEMBERED_NUMBERS.includes(parameter)) return;
     const isNews = this.values.get(parameter) !== value;
     this.values.set(parameter, value);
-    this.doubtful.delete(parameter);
     if (isNews) this.changed.emit(parameter);
   }
 

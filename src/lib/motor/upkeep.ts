@@ -53,8 +53,9 @@ export class Upkeep {
   async returnToBase(): Promise<void> {
     if (!this.owesBase) return;
     const { motor } = this;
-    // The loans are void after a restart, and another host may have started the motor.
+    // A restart ends most loans, and another host may have started the motor.
     if (!motor.hasJustArrived) await motor.module.checkRestart();
+    await this.load();
     if (DIVISORS.some((it) => motor.registers.isLent(it))) await motor.sample();
     if (motor.isAtRest) await motor.registers.hold(new Map());
   }

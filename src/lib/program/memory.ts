@@ -28,11 +28,7 @@ export class ProgramMemory {
   /** What a protected module answers is not known, so it is not asked. */
   async requireReadable(): Promise<void> {
     const { module } = this;
-    const refusal = module.arbiter.link.refusal(
-      module.station.target,
-      command(Control.readProgram),
-    );
-    if (refusal) throw refusal;
+    module.station.requireCarried(command(Control.readProgram));
     if (!(await this.isProtected(Protection.read))) return;
     const text = `${module.where} protects its program from being read or verified. Setting codeProtection to 0 lifts that, and erases the program.`;
     throw new TmclError('TMCL_UNSUPPORTED', text);
