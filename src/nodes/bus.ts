@@ -3,8 +3,10 @@ import type { Arbiter } from '../lib/arbiter/arbiter';
 import { openBus } from '../lib/open-bus';
 import { addFindingRoutes } from '../routes/finding-routes';
 import { busOptions } from './shared/bus-settings';
-import { deployedBuses } from './shared/deployed';
-import { registerConfigNode } from './shared/register';
+import { type DeployedBus, deployedBuses } from './shared/deployed';
+import { Deployment } from './shared/deployment';
+import { PortUsers } from './shared/port-users';
+import { registerNode } from './shared/register';
 
 /** One line for each new reason why the link is down, and one when it is back. */
 function logOutages(node: Node, { keeper, link }: Arbiter): void {
@@ -17,12 +19,16 @@ function logOutages(node: Node, { keeper, link }: Arbiter): void {
 }
 
 export = (RED: NodeAPI): void => {
-  registerConfigNode(RED, 'tmcl-bus', deployedBuses, (node, settings) => {
-    const options = busOptions(settings);
-    const bus = Object.assign(openBus(options, node.id), { options });
-    logOutages(node, bus.arbiter);
-    bus.arbiter.warned.on((text) => node.warn(text));
-    return bus;
+  registerNode(RED, 'tmcl-bus', (node, settings) => {
+    const deployment: Deployment<DeployedBus> = new Deployment(node, deployedBuses, () => {
+      const options = busOptions(settings);
+      const bus = openBus(options, node.id);
+      logOutages(node, bus.arbiter);
+      bus.arbiter.warned.on((text) => node.warn(text));
+      // A new bus leaves the port alone until it is used, and knows what a deploy would leave it.
+      return Object.assign(bus, { options, users: new PortUsers(bus, () => deployment.restart()) });
+    });
+    deployment.start();
   });
   addFindingRoutes(RED);
 };

@@ -28,7 +28,8 @@ export function addAxisRoutes(RED: NodeAPI, routes: Routes): void {
     addRoute(RED, method, `axes/:id/${path}`, (request, owner) => {
       const deployed = deployedAxes.find(String(request.params.id));
       if (!deployed) throw new NotFound(`No axis ${quote(request.params.id)} is deployed.`);
-      const { axis, simulated } = deployed;
+      const { axis, bus, simulated } = deployed;
+      bus.users.add(owner);
       const body: unknown = request.body;
       const bench = Workbench.of(axis);
       return handler({ axis, bench, simulated, query: request.query, body, owner });

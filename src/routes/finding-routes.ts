@@ -20,6 +20,7 @@ export function addFindingRoutes(RED: NodeAPI): void {
   addRoute(RED, 'post', 'buses/:id/scan', ({ params }, owner) => {
     const bus = deployedBuses.find(String(params.id));
     if (!bus) throw new NotFound('That bus is not deployed.');
+    bus.users.add(owner);
     return scanBus(bus.arbiter, { owner });
   });
 

@@ -12,7 +12,10 @@ import { type DeployedBus, deployedBuses } from '../nodes/shared/deployed';
  * bus. Otherwise it opens the line itself, and gives way when a bus wants it.
  */
 export async function lineToSearch(id: string, form: BusOptions, owner: Lifetime): Promise<Line> {
-  const share = (bus: DeployedBus): Line => sharedLine(bus.arbiter, bus.options);
+  const share = (bus: DeployedBus): Line => {
+    bus.users.add(owner);
+    return sharedLine(bus.arbiter, bus.options);
+  };
   if (form.transport === 'simulator') {
     const bus = deployedBuses.find(id);
     if (bus?.simulator) return share(bus);

@@ -3,7 +3,8 @@ import { toError } from '../../lib/errors';
 import type { CallOptions } from '../../lib/jobs/axis-parts';
 import { takeTicket } from '../../lib/module/sequencer';
 import type { Interruption } from '../../lib/motor/judge';
-import { attach, type Attachment } from './attachment';
+import type { Attachment } from './attachment';
+import { type AxisIds, AxisFollower } from './axis-follower';
 import { Inbox, type Values } from './inbox';
 import { registerNode } from './register';
 import type { Settings } from './settings';
@@ -27,20 +28,26 @@ type Send = (outputs: (NodeMessage | null)[]) => void;
 type Done = (error?: Error) => void;
 type Listener = (msg: NodeMessage, send: Send, done: Done) => void;
 
-/** A node that does one thing for each message, and ends that message exactly once. */
+/**
+ * A node that does one thing for each message, and ends that message exactly once.
+ * @param setUp Runs again whenever an axis of the node is deployed anew.
+ */
 export function actionNode(
   type: string,
   setUp: (settings: Settings, to: Attachment) => Action,
+  axisIds?: AxisIds,
 ): NodeInitializer {
   return (RED) => {
     registerNode(RED, type, (node: Node, settings) => {
-      const listener = attach(node, settings, (to) =>
-        listen(RED, settings, to, setUp(settings, to)),
-      );
-      node.on(
-        'input',
-        listener instanceof Error ? (_msg, _send, done) => done(listener) : listener,
-      );
+      const follower = new AxisFollower(RED, node, settings, {
+        axisIds,
+        setUp: (to) => listen(RED, settings, to, setUp(settings, to)),
+      });
+      node.on('input', (msg, send, done) => {
+        const { current } = follower;
+        if (current instanceof Error) done(current);
+        else current(msg, send, done);
+      });
     });
   };
 }

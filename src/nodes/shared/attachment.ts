@@ -1,13 +1,10 @@
 import type { Node } from 'node-red';
 import { systemClock } from '../../lib/async/clock';
-import { TmclError } from '../../lib/errors';
 import { Lifetime } from '../../lib/async/lifetime';
+import { Signal } from '../../lib/async/signal';
 import type { Axis } from '../../lib/axis/axis';
 import type { Condition, ConditionName } from './condition';
-import { deployedAxes } from './deployed';
 import type { AxisUser, DeployedAxis } from './deployed-axis';
-import { attempt } from './register';
-import type { Settings } from './settings';
 import { failure, type Look, StatusLine, word } from './status';
 
 const core = (key: string, fill: Look['fill'], shape: Look['shape']): Look => ({
@@ -24,59 +21,60 @@ const CONDITIONS: Record<ConditionName, Look> = {
   notSetUp: word('notSetUp', 'red', 'ring'),
 };
 
-/** A node's hold on its axis. All that it starts or listens to ends with `owner`. */
+/**
+ * A node's hold on its axes, as they are deployed now. All that it starts or listens to ends with
+ * `owner`, when the node closes or one of the axes does.
+ */
 export class Attachment implements AxisUser {
   readonly owner = new Lifetime();
+  /** The first of `all`, and for most nodes the only one. */
+  readonly deployed: DeployedAxis;
   readonly axis: Axis;
+  /**
+   * For what is meant to outlive a deploy. Comes after `owner` has ended, with each axis whose motor
+   * the node has not come back to, because it was removed, disabled or given another one.
+   */
+  readonly abandoned = new Signal<Axis>();
   private readonly status: StatusLine;
-  private condition: Condition | undefined;
+  private conditions: Condition[] | undefined;
 
   constructor(
     readonly node: Node,
-    readonly deployed: DeployedAxis,
+    readonly all: readonly [DeployedAxis, ...DeployedAxis[]],
   ) {
-    this.axis = deployed.axis;
+    [this.deployed] = all;
+    this.axis = this.deployed.axis;
     this.status = new StatusLine(node, systemClock);
     this.owner.onEnd(() => this.status.close());
   }
 
   /** Comes after the settings have been read, so that a node which cannot work opens no port. */
   connect(): void {
-    const condition = (this.condition = this.deployed.join(this));
-    this.owner.onEnd(() => this.deployed.leave(this));
-    this.owner.onEnd(condition.changed.on(() => this.show()));
+    this.conditions = this.all.map((deployed) => {
+      deployed.bus.users.add(this.owner);
+      const condition = deployed.join(this);
+      this.owner.onEnd(() => deployed.leave(this));
+      this.owner.onEnd(condition.changed.on(() => this.show()));
+      return condition;
+    });
     this.show();
   }
 
-  /** Trouble with the connection is shown in its place. */
+  /** Trouble with a connection is shown in its place. */
   show(look = CONDITIONS.connected): void {
-    const name = this.condition?.name ?? 'connecting';
-    this.status.show(name === 'connected' ? look : CONDITIONS[name]);
+    const names = this.conditions?.map(({ name }) => name) ?? (['connecting'] as const);
+    const trouble = names.find((name) => name !== 'connected');
+    this.status.show(trouble ? CONDITIONS[trouble] : look);
   }
 
   /** What goes in `msg.tmcl`. */
-  details(more?: object): object {
-    const { address, motor } = this.axis.config;
-    return { axis: this.deployed.name, address, motor, ...more };
+  details(more?: object, about = this.deployed): object {
+    const { address, motor } = about.axis.config;
+    return { axis: about.name, address, motor, ...more };
   }
 
-  report(error: Error): void {
+  report(error: Error, about = this.deployed): void {
     this.show(failure(error));
-    this.node.error(error, { tmcl: this.details() });
+    this.node.error(error, { tmcl: this.details({}, about) });
   }
-}
-
-/** Gives what `setUp` makes of the node's axis, or the reason why the node cannot work. */
-export function attach<T>(node: Node, settings: Settings, setUp: (to: Attachment) => T): T | Error {
-  const result = attempt(() => {
-    const attachment = new Attachment(node, deployedAxes.require(settings.text('axis')));
-    node.on('close', () => {
-      attachment.owner.end(new TmclError('TMCL_CANCELLED', 'The node was stopped or redeployed.'));
-    });
-    const made = setUp(attachment);
-    attachment.connect();
-    return made;
-  });
-  if (result instanceof Error) node.status({ ...failure(result), shape: 'ring' });
-  return result;
 }

@@ -3,16 +3,16 @@ import type { Axis } from '../../lib/axis/axis';
 import { DEFAULT_HOST_ADDRESS } from '../../lib/protocol/frames';
 import type { Unsubscribe } from '../../lib/async/signal';
 import type { SimulatedModule } from '../../lib/simulator/module';
-import type { Bus } from '../../lib/bus';
 import { axisOptions } from './axis-settings';
 import { Condition, type ConditionName } from './condition';
+import type { DeployedBus } from './deployed';
 import type { Settings } from './settings';
 
 /** A node that points at an axis. */
 export interface AxisUser {
   readonly node: Node;
   /** Passes an error that belongs to no message on to Catch nodes. */
-  report(error: Error): void;
+  report(error: Error, about: DeployedAxis): void;
 }
 
 /** What a `tmcl-axis` node owns, and the nodes that use it. */
@@ -21,6 +21,8 @@ export class DeployedAxis {
   /** Its id, if it has none. */
   readonly name: string;
   readonly axis: Axis;
+  /** The same for all axes of one motor, in this deploy and in others. */
+  readonly place: string;
   readonly simulated: SimulatedModule | undefined;
   /** The node behind the present motion. */
   mover: AxisUser | undefined;
@@ -30,13 +32,14 @@ export class DeployedAxis {
 
   constructor(
     private readonly node: Node,
-    readonly bus: Bus,
+    readonly bus: DeployedBus,
     settings: Settings,
   ) {
     this.id = node.id;
     this.name = settings.text('name') ?? node.id;
     this.axis = this.bus.axis(axisOptions(settings));
     const { config, motor, life } = this.axis;
+    this.place = bus.simulator ? `${motor.where} ${settings.text('bus')}` : motor.where;
     this.simulated = this.bus.simulator?.find(config.address);
     life.onEnd(this.axis.warned.on((text) => node.warn(text)));
     life.onEnd(motor.unheardFault.on((error) => this.report(error)));
@@ -74,7 +77,8 @@ export class DeployedAxis {
   /** Through the node behind the motion, or else through one node on each tab. */
   private report(error: Error): void {
     const users = this.mover ? [this.mover] : [...this.users].toReversed();
-    for (const user of new Map(users.map((it) => [it.node.z, it])).values()) user.report(error);
+    for (const user of new Map(users.map((it) => [it.node.z, it])).values())
+      user.report(error, this);
   }
 
   private log(condition: ConditionName): void {

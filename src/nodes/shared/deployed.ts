@@ -1,20 +1,30 @@
+import { Signal } from '../../lib/async/signal';
 import { TmclError } from '../../lib/errors';
 import type { Bus } from '../../lib/bus';
 import type { BusOptions } from '../../lib/open-bus';
 import type { DeployedAxis } from './deployed-axis';
+import type { PortUsers } from './port-users';
 
 /** The running config nodes of one type, by id. One with a bad setting is here as its error. */
 export class Registry<T extends object> {
+  /** An id that has come or gone. */
+  readonly changed = new Signal<string>();
   private readonly entries = new Map<string, T | Error>();
 
   constructor(private readonly kind: string) {}
 
   set(id: string, entry: T | Error): void {
     this.entries.set(id, entry);
+    this.changed.emit(id);
   }
 
   delete(id: string): void {
     this.entries.delete(id);
+    this.changed.emit(id);
+  }
+
+  has(id: string): boolean {
+    return this.entries.has(id);
   }
 
   find(id: string): T | undefined {
@@ -39,7 +49,7 @@ export class Registry<T extends object> {
 }
 
 /** Its options tell a search which port it has, and at what speed. */
-export type DeployedBus = Bus & { readonly options: BusOptions };
+export type DeployedBus = Bus & { readonly options: BusOptions; readonly users: PortUsers };
 
 export const deployedBuses = new Registry<DeployedBus>('bus');
 export const deployedAxes = new Registry<DeployedAxis>('axis');

@@ -1,6 +1,7 @@
 import type { NodeInitializer } from 'node-red';
 import type { Unsubscribe } from '../../lib/async/signal';
-import { attach, type Attachment } from './attachment';
+import type { Attachment } from './attachment';
+import { AxisFollower } from './axis-follower';
 import { registerNode } from './register';
 import type { Settings } from './settings';
 import type { Look } from './status';
@@ -19,17 +20,17 @@ export function eventNode(
 ): NodeInitializer {
   return (RED) => {
     registerNode(RED, type, (node, settings) => {
-      const problem = attach(node, settings, (to) => {
-        const emit = ({ details, look, ...message }: Event): void => {
-          to.show(look);
-          node.send({ ...message, tmcl: to.details(details) });
-        };
-        return to.owner.onEnd(subscribe(settings, to, emit));
+      new AxisFollower(RED, node, settings, {
+        setUp(to) {
+          const emit = ({ details, look, ...message }: Event): void => {
+            to.show(look);
+            node.send({ ...message, tmcl: to.details(details) });
+          };
+          to.owner.onEnd(subscribe(settings, to, emit));
+        },
+        // No message will come to fail with it.
+        onProblem: (problem) => node.error(problem, {}),
       });
-      if (!(problem instanceof Error)) return;
-      // No message will come to fail with it, and the Catch nodes start only after this one.
-      const later = setImmediate(() => node.error(problem, {}));
-      node.on('close', () => clearImmediate(later));
     });
   };
 }

@@ -1,6 +1,5 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { toError } from '../../lib/errors';
-import type { Registry } from './deployed';
 import { Settings } from './settings';
 
 export function registerNode(
@@ -11,25 +10,6 @@ export function registerNode(
   RED.nodes.registerType(type, function (this: Node, definition: NodeDef) {
     RED.nodes.createNode(this, definition);
     start(this, new Settings(definition));
-  });
-}
-
-/** A config node with a bad setting still starts, so that the nodes which use it can say why. */
-export function registerConfigNode<T extends { close(): Promise<void> }>(
-  RED: NodeAPI,
-  type: string,
-  registry: Registry<T>,
-  create: (node: Node, settings: Settings) => T,
-): void {
-  registerNode(RED, type, (node, settings) => {
-    const created = attempt(() => create(node, settings));
-    if (created instanceof Error) node.error(created.message);
-    registry.set(node.id, created);
-    node.on('close', (done: () => void) => {
-      registry.delete(node.id);
-      if (created instanceof Error) done();
-      else created.close().then(done, done);
-    });
   });
 }
 

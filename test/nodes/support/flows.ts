@@ -46,7 +46,7 @@ export class Flows {
   }
 
   /** @param nodes Their settings by id. The type is the id without any digits at its end. */
-  async start(nodes, { bus = {}, axis = {}, connect = true } = {}) {
+  async start(nodes, { bus = {}, axis = {}, connect = true, types = [] } = {}) {
     this.definition = [
       { id: 'tab', type: 'tab' },
       { id: 'bus', type: 'tmcl-bus', transport: 'simulator', ...bus },
@@ -59,7 +59,7 @@ export class Flows {
         return { id, type, ...(type === 'tmcl-axis' ? { bus: 'bus' } : placed), ...settings };
       }),
     ];
-    await helper.load(NODES, this.definition);
+    await helper.load([...NODES, ...types], this.definition);
     for (const sink of SINKS) helper.getNode(sink).on('input', (msg) => this.collect(sink, msg));
     if (connect) await this.pass(500);
     this.wire.frames = [];
