@@ -75,7 +75,8 @@ describe('a raw command', () => {
       await fails(Promise.all([send(axis, start), send(axis, stop)]), 'TMCL_CANCELLED');
       assert.deepEqual(writes(), [stop]);
       await run(Promise.all([send(axis, stop), send(axis, start)]));
-      assert.deepEqual(writes(), [stop, stop, start]);
+      const mark = start.startsWith('129') ? ['SGP 2, 3, 2000000011'] : [];
+      assert.deepEqual(writes(), [stop, stop, ...mark, start]);
     });
   }
 
