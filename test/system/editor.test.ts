@@ -14,6 +14,8 @@ const SETTINGS: Record<string, object> = {
   axis: {
     ...{ name: MARKUP, bus: 'bus', address: '3', unit: 'deg', microsteps: 16, heartbeat: 0 },
     ...{ stopOnClose: false, settings: [{ parameter: 174, value: -3 }] },
+    ...{ period: 360, backlash: '-0,5', positions: [{ name: MARKUP, position: 90 }] },
+    ...{ encoder: 'off', tolerance: 1, corrections: 2, minSupply: 0, referenceVariable: 200 },
   },
   move: { mode: 'relative', position: '-2.5', positionType: 'num', wait: '${WAIT}', timeout: 5 },
   rotate: { velocity: 'payload * 2', velocityType: 'jsonata', wait: true },
@@ -113,6 +115,20 @@ describe('the editor', () => {
     await editor.edit('stop');
     assert.equal(await editor.field('wait').isChecked(), false);
     await editor.cancel();
+  });
+
+  it('leaves the microsteps of a saved axis alone, and says which would fit', async () => {
+    await show(flow(BUS, AXIS, node('move')));
+    await editor.edit('axis');
+    await editor.fill({ maxVelocity: '100 mm/s' });
+    await row('maxVelocity').getByText('at 256 microsteps. It fits with 128').waitFor();
+    await editor.dialog.getByText('Named positions, rotary').click();
+    await row('positions').locator('.red-ui-editableList-addButton').click();
+    await row('positions').getByLabel('name').fill('park');
+    await row('positions').getByLabel('position', { exact: true }).fill('25 mm');
+    await editor.save();
+    const { microsteps = '', positions } = await saved('axis');
+    assert.deepEqual([microsteps, positions], ['', [{ name: 'park', position: '25 mm' }]]);
   });
 
   it('shows only the fields that apply, and says what is wrong with one', async () => {

@@ -1,7 +1,8 @@
 import { findModel, MODELS, TMCM_1140 } from '../../lib/models/catalogue';
 import type { Model } from '../../lib/models/model';
-import { findText, text } from '../shared/text';
-import { asText, type Settings } from '../shared/settings';
+import { SPEED_UNITS, UNITS } from '../../lib/units/axis-options';
+import { asText, isEnv, type Settings } from '../shared/settings';
+import { shownUnits } from '../shared/units';
 
 /** The settings of the axis that a form points at, or its own if it is the form of an axis. */
 function axisOf(settings: Settings): Settings | undefined {
@@ -9,32 +10,31 @@ function axisOf(settings: Settings): Settings | undefined {
   return (RED.nodes.node(asText(settings.axis)) as Settings | null) ?? undefined;
 }
 
-export function positionUnit(settings: Settings): string {
+/** Blank where the axis is missing, or an environment variable decides. */
+function unitsOf(settings: Settings): ReturnType<typeof shownUnits> {
   const axis = axisOf(settings);
-  const unit = asText(axis?.unit) || 'microsteps';
-  return (axis && findText(`common.units.${unit}`)) ?? '';
+  const unit = UNITS.find((it) => it === (asText(axis?.unit) || 'microsteps'));
+  const speedUnit = SPEED_UNITS.find((it) => it === (asText(axis?.speedUnit) || 'perSecond'));
+  const unknown = { position: '', velocity: '', acceleration: '' };
+  if (!axis || !unit || (unit === 'custom' && isEnv(axis.unitName))) return unknown;
+  const shown = shownUnits({
+    unit,
+    unitName: asText(axis.unitName),
+    speedUnit: speedUnit ?? 'rpm',
+  });
+  return speedUnit ? shown : { ...unknown, position: shown.position };
+}
+
+export function positionUnit(settings: Settings): string {
+  return unitsOf(settings).position;
 }
 
 export function velocityUnit(settings: Settings): string {
-  return speedUnit(settings, '/s', '');
+  return unitsOf(settings).velocity;
 }
 
 export function accelerationUnit(settings: Settings): string {
-  return speedUnit(settings, '/s²', '/s');
-}
-
-function speedUnit(settings: Settings, afterPosition: string, afterRpm: string): string {
-  const position = positionUnit(settings);
-  switch (asText(axisOf(settings)?.speedUnit) || 'perSecond') {
-    case 'perSecond':
-      return position && position + afterPosition;
-    case 'rpm':
-      return text('common.units.rpm') + afterRpm;
-    case 'internal':
-      return text('common.units.internal');
-    default:
-      return '';
-  }
+  return unitsOf(settings).acceleration;
 }
 
 /** The axis's model, unless only the module itself can tell. */

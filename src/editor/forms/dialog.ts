@@ -5,6 +5,11 @@ import { fieldText, type Form, problemOf, resolveSettings, warningOf } from './f
 import { type OpenForm, openForms } from './open-forms';
 import { asText, type Settings } from '../shared/settings';
 
+interface Fold {
+  readonly details: HTMLDetailsElement;
+  readonly rows: Row[];
+}
+
 /** A form while it is open. It builds its rows, and keeps them in step with what is typed. */
 export class Dialog implements OpenForm {
   readonly id: string;
@@ -18,7 +23,6 @@ export class Dialog implements OpenForm {
     this.id = asText(stored.id);
     const isConfig = stored._def?.category === 'config';
     const root = element('div', { className: 'tmcl-form' });
-    const more = element('details', {}, element('summary', {}, text('common.more')));
     $(isConfig ? '#node-config-dialog-edit-form' : '#dialog-form').append(root);
 
     const settings = resolveSettings(form, stored);
@@ -27,17 +31,28 @@ export class Dialog implements OpenForm {
       return new Row(parent, form, field, id, settings);
     };
     this.rows = form.fields.map((field) => addRow(root, field));
-    root.append(more);
-    const rare = (form.more ?? []).map((field) => addRow(more, field));
-    this.rows.push(...rare);
+    const addFold = (title: string, fields: readonly Field[]): Fold => {
+      const details = element('details', {}, element('summary', {}, title));
+      root.append(details);
+      return { details, rows: fields.map((field) => addRow(details, field)) };
+    };
+    const folds = [
+      ...Object.entries(form.groups ?? {}).map(([name, fields]) =>
+        addFold(text(`${form.node}.groups.${name}`), fields),
+      ),
+      addFold(text('common.more'), form.more ?? []),
+    ];
+    this.rows.push(...folds.flatMap(({ rows }) => rows));
     this.initial = this.read();
     openForms.set(form.node, this);
 
     const refresh = (): void => {
       const current = resolveSettings(form, this.read());
       for (const row of this.rows) row.refresh(current);
-      more.hidden = rare.every((row) => row.state === 'hidden');
-      more.open ||= rare.some((row) => row.state === 'invalid');
+      for (const { details, rows } of folds) {
+        details.hidden = rows.every((row) => row.state === 'hidden');
+        details.open ||= rows.some((row) => row.state === 'invalid');
+      }
     };
     // Node-RED's widgets send their events through jQuery alone.
     $(root).on('input change keyup', refresh);

@@ -7,14 +7,16 @@ export interface Form {
   /** The type without `tmcl-`, which also names the node's files and catalogue. */
   readonly node: string;
   readonly fields: readonly Field[];
+  /** Settings that only some need, folded away by subject. Their titles are under `groups`. */
+  readonly groups?: Readonly<Record<string, readonly Field[]>>;
   /** Rare settings, folded away. */
   readonly more?: readonly Field[];
   /** The label of a node without a name; by default the `name` in its catalogue. */
   label?(settings: Settings): string | undefined;
 }
 
-export function fieldsOf({ fields, more = [] }: Form): Field[] {
-  return [...fields, ...more];
+export function fieldsOf({ fields, groups = {}, more = [] }: Form): Field[] {
+  return [...fields, ...Object.values(groups).flat(), ...more];
 }
 
 /** The settings as the node will see them, with a default for each that is missing. */
