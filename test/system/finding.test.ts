@@ -1,25 +1,32 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import { systemClock } from '../../src/lib/async/clock';
+import { SimulatedLine } from '../../src/lib/simulator/line/line';
 import { serveLine } from '../../src/lib/simulator/line/server';
 import { type Editor, openEditor } from './support/browser';
 import { flow, type Message, type NodeRed, startNodeRed } from './support/node-red';
 import { type OneSpeed, startOneSpeed } from './support/one-speed';
+import { panel } from './support/sidebar';
 
 const EMPTY = [{ id: 'tab', type: 'tab', label: 'Empty' }];
 const MOVE = { id: 'move', type: 'tmcl-move', axis: 'axis' };
 const MODULE_40 = '40: TMCM-1140 V1.46, 115200 baud';
 
 describe('finding modules', () => {
+  let line: SimulatedLine;
   let port: OneSpeed;
   let red: NodeRed;
 
   before(async () => {
-    port = await startOneSpeed({ baudRate: 115_200, addresses: [40] });
+    line = new SimulatedLine({ clock: systemClock, stage: 'linear' });
+    line.add(40);
+    port = await startOneSpeed({ baudRate: 115_200, line });
     red = await startNodeRed({ env: { MOTOR_PORT: port.path } });
   });
   after(async () => {
     await red?.stop();
     await port?.close();
+    line?.close();
   });
   beforeEach(async () => {
     await red.deploy(EMPTY);
@@ -41,7 +48,7 @@ describe('finding modules', () => {
     const press = (name: string) => editor.dialog.getByRole('button', { name }).click();
     const saved = async (type: string) => (await editor.nodes()).find((it) => it.type === type)!;
 
-    it('leads from a port and nothing else to a moving axis, with one deploy', async () => {
+    it('leads from a port and nothing else to a homed, moving axis, with one deploy', async () => {
       await editor.reload();
       const move = await editor.drag('tmcl-move');
       await editor.edit(move);
@@ -56,15 +63,31 @@ describe('finding modules', () => {
       assert.deepEqual(new Set(port.pty.frames.map(({ opcode }) => opcode)), new Set([136]));
       await editor.save();
       assert.equal(await editor.field('address').inputValue(), '40');
+      await editor.fill({ unit: 'mm', travelPerRev: '8', maxVelocity: '100', acceleration: '10' });
+      await editor.dialog.getByText(/^Steps of 0\.\d+ mm, at \d+ microsteps$/).waitFor();
+      await editor.fill({ requireReference: true });
+      const remarks = editor.dialog.locator('[data-state=invalid], [data-state=doubtful]');
+      assert.equal(await remarks.count(), 0);
       await editor.save();
-      await editor.fill({ position: ['num', '6400'] });
+      await editor.fill({ position: ['num', '8'] });
       await editor.save();
 
       await editor.deploy();
       await red.status(move, /status\.connected/);
+      await editor.page.evaluate("RED.sidebar.show('tmcl-sidebar')");
+      const reference = await panel(editor, 'reference');
+      await reference.getByRole('button', { name: 'Reference the axis' }).click();
+      await reference.getByText('The axis is referenced.').waitFor();
+      const shaft = () => line.find(40).state();
+      const { turns: home, switches } = shaft();
+      assert.equal(switches.left, true);
       red.inject(move);
-      // An eighth of a turn, at the 256 microsteps that a module comes with.
-      await red.until('the shaft to arrive', () => port.line.find(40).state().turns === 1 / 8);
+      await red.until('one turn', () => Math.abs(shaft().turns - home - 1) < 1e-6);
+      await editor
+        .node(move)
+        .getByText(/^(at )?8 mm$/)
+        .waitFor();
+      await editor.page.evaluate("RED.sidebar.show('info')");
     });
 
     it("sets the bus's baud rate from the axis form, in a way that can be undone", async () => {
