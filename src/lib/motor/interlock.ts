@@ -13,11 +13,14 @@ export interface InterlockContext extends MotorBasics {
   stop(): Halt;
 }
 
+/** `group`: another motor of a sequence is paused. */
+type PauseCause = 'pause' | 'override' | 'group';
+
 /** Whether the motor may move, and how fast: disabled, paused, overridden. */
 export class Interlock {
   /** The share of its speed that a motion gets. It stays as it was while the override is 0. */
   speedShare = 1;
-  private readonly pauses = new Set<'pause' | 'override'>();
+  private readonly pauses = new Set<PauseCause>();
 
   /** @param onChange Called after every change. */
   constructor(
@@ -36,6 +39,10 @@ export class Interlock {
 
   get isPaused(): boolean {
     return this.pauses.size > 0;
+  }
+
+  get isPausedItself(): boolean {
+    return this.pauses.has('pause') || this.pauses.has('override');
   }
 
   get overridePercent(): number {
@@ -69,7 +76,7 @@ export class Interlock {
   }
 
   /** Only a steered motion can go on later, so any other is stopped. */
-  pause(by: 'pause' | 'override' = 'pause'): Halt | undefined {
+  pause(by: PauseCause = 'pause'): Halt | undefined {
     const { motor } = this;
     const { motion } = motor;
     if (motion && motion.spec.style !== 'steered') motor.stop();
@@ -80,7 +87,7 @@ export class Interlock {
     return motor.brake.halt;
   }
 
-  resume(by: 'pause' | 'override' = 'pause'): void {
+  resume(by: PauseCause = 'pause'): void {
     if (this.pauses.delete(by)) this.onChange();
   }
 

@@ -39,6 +39,15 @@ export interface MotionSpec {
   plan(heading: number | undefined): Promise<Plan> | Plan;
 }
 
+/** What whoever keeps a motor between two motions has to hear of. */
+export type Disturbance =
+  /** A motion has passed its checks, and will get the motor. */
+  | { readonly is: 'claimed'; readonly by: MotionSpec }
+  /** A stop, a fault or a takeover has ended its motions, or would have if it had any. */
+  | { readonly is: 'ended'; readonly result: MotionResult | Error }
+  /** It is not where it came to rest. A restart that is yet to be found looks the same. */
+  | { readonly is: 'moved' };
+
 /** Thrown by a wait when something other than the host has taken the motor over. */
 export class TakenOver extends Error {
   constructor(readonly reason: Interruption) {

@@ -16,7 +16,13 @@ import { EncoderCheck } from './encoder';
 import { Health } from './health';
 import { Interlock } from './interlock';
 import type { Interruption, Sample } from './judge';
-import { interrupted, type Motion, type MotionSpec, type MotionResult } from './motion';
+import {
+  type Disturbance,
+  interrupted,
+  type Motion,
+  type MotionSpec,
+  type MotionResult,
+} from './motion';
 import { Observer, type Sighting } from './observer';
 import { type Activity, activity, nextPhase, type Phase, type PhaseEvent } from './phase';
 import { MotionQueue } from './queue';
@@ -55,6 +61,7 @@ export class Motor {
   readonly unheardFault = new Signal<Error>();
   /** A stop for an owner that has gone did not get through. */
   readonly stopFailed = new Signal<Error>();
+  readonly disturbed = new Signal<Disturbance>();
   readonly registers: Registers;
   readonly health: Health;
   readonly watchman: Watchman;
@@ -286,6 +293,7 @@ export class Motor {
   private endAll(result: MotionResult | Error, which?: (spec: MotionSpec) => boolean): void {
     this.motion?.end(result);
     this.queue.endPending(result, which);
+    this.disturbed.emit({ is: 'ended', result });
     this.interlock.resume();
     this.update();
   }

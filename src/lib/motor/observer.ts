@@ -16,11 +16,13 @@ import {
 import { Ramp } from './kinematics';
 import { Look, type LookContext } from './look';
 import type { Counter } from './counter';
+import type { Disturbance } from './motion';
 
 export interface ObserverContext extends LookContext {
   readonly counter: Counter;
   readonly isAtRest: boolean;
   readonly isBusy: boolean;
+  readonly disturbed: Signal<Disturbance>;
 }
 
 export interface Sighting extends Sample {
@@ -161,6 +163,8 @@ export class Observer {
     if (last) motor.encoder.noteTravel((position - last.position) | 0);
     this.last = sample;
     motor.counter.see(sample);
+    if (last && motor.isAtRest && (position !== last.position || velocity !== 0))
+      motor.disturbed.emit({ is: 'moved' });
     this.zeroSinceMs = velocity === 0 ? (this.zeroSinceMs ?? atMs) : undefined;
     // A search stops dead of its own accord.
     if (velocity === 0 || this.order?.kind === 'search') return;

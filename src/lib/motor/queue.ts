@@ -1,10 +1,18 @@
 import { QUEUE_LIMIT } from '../arbiter/queue';
 import { Fifo } from '../async/fifo';
 import type { Lifetime } from '../async/lifetime';
+import type { Signal } from '../async/signal';
 import { ignore } from '../async/single-flight';
 import { TmclError, toError } from '../errors';
 import { type Job, takeTicket, type Track } from '../module/sequencer';
-import { interrupted, Motion, type MotionSpec, type MotionResult, TakenOver } from './motion';
+import {
+  type Disturbance,
+  interrupted,
+  Motion,
+  type MotionSpec,
+  type MotionResult,
+  TakenOver,
+} from './motion';
 import type { MotorBasics } from './basics';
 import type { Brake } from './brake';
 import type { Interlock } from './interlock';
@@ -15,6 +23,7 @@ export interface QueueContext extends MotorBasics {
   readonly isFree: boolean;
   readonly brake: Brake;
   readonly interlock: Interlock;
+  readonly disturbed: Signal<Disturbance>;
   untilFree(owner: Lifetime): Promise<void>;
   take(motion: Motion): void;
   withdraw(motion: Motion, reason: Error): void;
@@ -145,6 +154,7 @@ export class MotionQueue {
     const { motor } = this;
     const replaces = motion.spec.whenBusy === 'replace';
     if (!(await this.prepare(motion, replaces))) return false;
+    motor.disturbed.emit({ is: 'claimed', by: motion.spec });
     if (!replaces) return true;
     const running = motor.motion;
     if (running && (running.spec.style === 'exclusive' || running.spec.state === 'referencing')) {
