@@ -6,15 +6,28 @@ import nodeRed from 'node-red/package.json';
 import { messageOf } from '../src/lib/errors';
 import { can } from './rows/can';
 import { capacity } from './rows/capacity';
+import { exchanges } from './rows/exchanges';
 import { load } from './rows/load';
 import { move } from './rows/move';
 import { flow, library, paced } from './rows/reads';
+import { scan } from './rows/scan';
 import { stop } from './rows/stop';
 import { watch } from './rows/watch';
 import { type Figure, figureTable, type Row } from './support/figures';
 import { Workshop } from './support/workshop';
 
-const ROWS: Record<string, Row> = { library, flow, paced, stop, move, can, watch, load };
+const ROWS: Record<string, Row> = {
+  scan,
+  exchanges,
+  move,
+  stop,
+  paced,
+  flow,
+  library,
+  can,
+  watch,
+  load,
+};
 const NAMES = [...Object.keys(ROWS), 'capacity'];
 const USAGE = `Usage: npm run bench -- [ROW...] [--profile FOLDER]
 

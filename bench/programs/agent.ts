@@ -24,6 +24,12 @@ function burst(ids: string[], count: number): Promise<unknown> {
   return drained.finally(() => sink.removeAllListeners('message'));
 }
 
+export interface Answer {
+  readonly askedMs: number;
+  readonly toldMs: number;
+  readonly payload: unknown;
+}
+
 const tasks = {
   reads: (ids: string[], count: number): Promise<Rate> =>
     rateOf(ids.length * count, () => burst(ids, count)),
@@ -43,16 +49,16 @@ const tasks = {
     return timesMs;
   },
 
-  /** Gives when each message went into the node `move`, and when it came out. */
-  async moves(targets: number[]): Promise<{ askedMs: number; toldMs: number }[]> {
-    const times = [];
-    for (const payload of targets) {
+  /** Sends each payload when the last has been answered. */
+  async ask(id: string, payloads: unknown[]): Promise<Answer[]> {
+    const answers = [];
+    for (const payload of payloads) {
       const [askedMs, told] = [nowMs(), once(sink, 'message')];
-      inject('move', { payload });
-      await told;
-      times.push({ askedMs, toldMs: nowMs() });
+      inject(id, { payload });
+      const [msg] = (await told) as [NodeMessage];
+      answers.push({ askedMs, toldMs: nowMs(), payload: msg.payload });
     }
-    return times;
+    return answers;
   },
 
   async cpuPercent(durationMs: number): Promise<number> {

@@ -1,4 +1,5 @@
 """Usage: baseline.py PORT reads COUNT | baseline.py PORT moves TARGET...
+     | baseline.py PORT scan TARGET... | baseline.py PORT set PARAMETER VALUE...
 
 The plainest hosts there can be, which check nothing. Each prints its result as JSON.
 """
@@ -10,7 +11,7 @@ import time
 
 import serial
 
-MVP, GAP = 4, 6
+MVP, SAP, GAP = 4, 5, 6
 ACTUAL_POSITION, POSITION_REACHED = 1, 8
 POLL_SECONDS = 0.1
 
@@ -18,6 +19,27 @@ POLL_SECONDS = 0.1
 def frame(opcode: int, kind: int, value: int = 0) -> bytes:
     body = struct.pack(">BBBBi", 1, opcode, kind, 0, value)
     return body + bytes([sum(body) & 0xFF])
+
+
+def ask(port: serial.Serial, request: bytes) -> int:
+    port.write(request)
+    return struct.unpack(">i", port.read(9)[4:8])[0]
+
+
+def set_parameters(port: serial.Serial, *pairs: int) -> None:
+    for parameter, value in zip(pairs[::2], pairs[1::2]):
+        ask(port, frame(SAP, parameter, value))
+
+
+def scan(port: serial.Serial, *targets: int) -> float:
+    """Gives the ms for each move, polled as fast as the line allows."""
+    is_reached = frame(GAP, POSITION_REACHED)
+    start = time.monotonic()
+    for target in targets:
+        ask(port, frame(MVP, 0, target))
+        while not ask(port, is_reached):
+            pass
+    return (time.monotonic() - start) * 1000 / len(targets)
 
 
 def reads(port: serial.Serial, count: int) -> float:
@@ -32,16 +54,11 @@ def reads(port: serial.Serial, count: int) -> float:
 
 def moves(port: serial.Serial, *targets: int) -> list[float]:
     """Gives the time in ms at which each arrival was noticed."""
-
-    def ask(request: bytes) -> int:
-        port.write(request)
-        return struct.unpack(">i", port.read(9)[4:8])[0]
-
     noticed = []
     for target in targets:
-        ask(frame(MVP, 0, target))
+        ask(port, frame(MVP, 0, target))
         due = time.monotonic()
-        while not ask(frame(GAP, POSITION_REACHED)):
+        while not ask(port, frame(GAP, POSITION_REACHED)):
             due += POLL_SECONDS
             time.sleep(max(0, due - time.monotonic()))
         noticed.append(time.monotonic() * 1000)
@@ -49,5 +66,6 @@ def moves(port: serial.Serial, *targets: int) -> list[float]:
 
 
 _, path, task, *numbers = sys.argv
+tasks = {"reads": reads, "moves": moves, "scan": scan, "set": set_parameters}
 with serial.Serial(path) as opened:
-    print(json.dumps({"reads": reads, "moves": moves}[task](opened, *map(int, numbers))))
+    print(json.dumps(tasks[task](opened, *map(int, numbers))))

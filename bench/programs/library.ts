@@ -2,7 +2,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout as pause } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { type Rate, rateOf } from '../support/rate';
 import { offer } from '../support/remote';
 
@@ -27,8 +26,8 @@ const tasks = {
     return oneAfterAnother(count, () => axis.get('actualPosition')).finally(() => bus.close());
   },
 
-  /** The least that Node.js can do for a read. */
-  async pollerReads(path: string, count: number, pauseMs = 0): Promise<Rate> {
+  /** The least that Node.js can do to watch a position. */
+  async pollerReads(path: string, count: number, pauseMs: number): Promise<Rate> {
     const port = await SerialPort.binding.open({ path, baudRate: 9600 });
     if (!('poller' in port) || port.fd === null) throw new Error('This system has no poller.');
     const { fd, poller } = port;
@@ -38,15 +37,8 @@ const tasks = {
         writeSync(fd, READ_POSITION);
         poller.once('readable', () => resolve(readSync(fd, reply)));
       });
-    const look = pauseMs > 0 ? () => read().then(() => pause(pauseMs)) : read;
+    const look = (): Promise<unknown> => read().then(() => pause(pauseMs));
     return oneAfterAnother(count, look).finally(() => port.close());
-  },
-
-  async streamReads(path: string, count: number): Promise<Rate> {
-    const port = new SerialPort({ path, baudRate: 9600 });
-    const read = (): Promise<unknown> =>
-      new Promise((resolve) => port.once('data', resolve).write(READ_POSITION));
-    return oneAfterAnother(count, read).finally(promisify(port.close.bind(port)));
   },
 };
 

@@ -37,7 +37,9 @@ function reply({ id, data }: CanFrame): void {
 
 const lines = new LineSplitter(/\r/);
 new ReadStream(PORT).on('data', (bytes: Buffer) => {
-  for (const line of lines.push(bytes).filter((it) => it.startsWith('t'))) {
+  for (const line of lines.push(bytes)) {
+    if (line === 'V') fs.writeSync(PORT, 'V1013\r');
+    if (!line.startsWith('t')) continue;
     const id = parseInt(line.slice(1, 4), 16);
     const module = modules.get(id);
     if (module) hearCanFrame(module, { id, data: Buffer.from(line.slice(5), 'hex') }, reply);

@@ -38,7 +38,7 @@ async function countExchanges(workshop: Workshop): Promise<number[]> {
     }),
   ]);
   const call = await startFlow(workshop, [bus('bus', line, { pollInterval: interval }), ...nodes]);
-  await call('moves', [10_000_000]);
+  await call('ask', 'move', [10_000_000]);
   const startMs = nowMs() + 1000;
   await pause(1000 + COUNTED_MS);
   await workshop.clear();

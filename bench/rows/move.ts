@@ -1,6 +1,6 @@
 import { Op } from '../../src/lib/protocol/instructions';
 import { SimulatedModule } from '../../src/lib/simulator/module';
-import { type Figure, format, percentile, type Row, spread, tail } from '../support/figures';
+import { type Figure, format, percentile, type Row, tail } from '../support/figures';
 import { axis, bus, node, startFlow } from '../support/flow';
 import { type Heard, Line } from '../support/line';
 import { clockAt, exchangeMs, scatter } from '../support/time';
@@ -12,7 +12,6 @@ const TARGETS = Array.from({ length: 1 + MOVES }, (_, index) =>
   Math.round((-1) ** index * (650 + 5000 * scatter(index))),
 );
 const REPLAY_STEP_MS = 0.05;
-const MOST_FRAMES = 2;
 
 /** Plays the writes to a second module, which can be looked at as often as we like. */
 function arrivalsMs(heard: readonly Heard[]): number[] {
@@ -40,10 +39,7 @@ function delaysMs(line: Line, noticedMs: readonly number[]): number[] {
   return arrivals.map((atMs, index) => (noticedMs[index] ?? NaN) - atMs).slice(1);
 }
 
-async function measureAt(
-  workshop: Workshop,
-  baudRate: number,
-): Promise<{ arrival: Figure; framesBefore: number[] }> {
+async function measureAt(workshop: Workshop, baudRate: number): Promise<Figure> {
   const options = { baudRate, recorded: true };
   const [line, twin] = [await Line.serial(workshop, options), await Line.serial(workshop, options)];
   const call = await startFlow(workshop, [
@@ -51,36 +47,21 @@ async function measureAt(
     axis('axis', 'bus'),
     node('move', 'tmcl-move', { axis: 'axis' }),
   ]);
-  const times = await call('moves', TARGETS);
+  const told = (await call('ask', 'move', TARGETS)).map(({ toldMs }) => toldMs);
   const polled = delaysMs(twin, await twin.polledMoves(TARGETS));
   await workshop.clear();
 
-  const told = times.map(({ toldMs }) => toldMs);
-  const [ours, heard] = [delaysMs(line, told), line.heard()];
+  const ours = delaysMs(line, told);
   const limitMs = 3 * exchangeMs(baudRate) + 5;
   return {
-    arrival: {
-      measure: `Arrival to message, ${baudRate} baud`,
-      result: tail(ours, 95),
-      baseline: `polling every 100 ms: ${tail(polled, 95)}`,
-      target: [`p95 ${format(limitMs, 1)} ms`, percentile(ours, 95) <= limitMs],
-    },
-    framesBefore: times.slice(1).map(({ askedMs }) => {
-      const since = heard.filter(({ atMs }) => atMs > askedMs);
-      return since.findIndex(({ opcode }) => opcode === Op.MVP);
-    }),
+    measure: `Arrival to message, ${baudRate} baud`,
+    result: tail(ours, 95),
+    baseline: `polling every 100 ms: ${tail(polled, 95)}`,
+    target: [`p95 ${format(limitMs, 1)} ms`, percentile(ours, 95) <= limitMs],
   };
 }
 
-export const move: Row = async (workshop) => {
-  const results = [await measureAt(workshop, 9600), await measureAt(workshop, 115_200)];
-  const frames = results.flatMap(({ framesBefore }) => framesBefore);
-  return [
-    ...results.map(({ arrival }) => arrival),
-    {
-      measure: "Frames between a move's message and its `MVP`",
-      result: spread(frames),
-      target: [`${MOST_FRAMES}`, Math.max(...frames) <= MOST_FRAMES],
-    },
-  ];
-};
+export const move: Row = async (workshop) => [
+  await measureAt(workshop, 9600),
+  await measureAt(workshop, 115_200),
+];

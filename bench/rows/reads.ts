@@ -51,16 +51,6 @@ export const library: Row = async (workshop) => {
       measure: 'The same on the serial path for Windows',
       contender: () => call('reads', line.path, QUEUED / 5, 'portable'),
     }),
-    await hold({
-      ...common,
-      measure: "For comparison: `serialport`'s bare poller",
-      contender: () => call('pollerReads', line.path, QUEUED),
-    }),
-    await hold({
-      ...common,
-      measure: "For comparison: `serialport`'s bare stream",
-      contender: () => call('streamReads', line.path, QUEUED / 5),
-    }),
   ];
 };
 
@@ -87,7 +77,7 @@ export const flow: Row = async (workshop) => [
   await hold({
     measure: `Reads through a flow, ${format(QUEUED)} queued, instant replies`,
     rounds: 15,
-    atLeast: 0.5,
+    atLeast: 0.6,
     ...(await throughFlow(workshop, QUEUED)),
   }),
 ];

@@ -59,6 +59,18 @@ export class Line {
     return this.baseline('moves', targets);
   }
 
+  /** The ms for each move of a loop that polls as fast as the line allows. */
+  blockingScan(targets: number[]): Promise<number> {
+    return this.baseline('scan', targets);
+  }
+
+  async set(settings: readonly { parameter: number; value: number }[]): Promise<void> {
+    await this.baseline(
+      'set',
+      settings.flatMap(({ parameter, value }) => [parameter, value]),
+    );
+  }
+
   private async baseline<T>(task: string, numbers: number[]): Promise<T> {
     const args = [path.join(PROGRAMS, 'baseline.py'), this.path, task, ...numbers.map(String)];
     return JSON.parse((await promisify(execFile)(PYTHON, args)).stdout) as T;

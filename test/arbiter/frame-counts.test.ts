@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { onArrival, onStall } from '../../src/lib/axis/events';
+import { monitor } from '../../src/lib/parameters/monitor';
 import { command } from '../../src/lib/protocol/command';
 import { Op } from '../../src/lib/protocol/instructions';
 import { exchangeMs, readyRig } from '../faults/support/rig';
@@ -34,6 +35,12 @@ describe('what the line is asked to carry', () => {
     assert.ok(frames < 2100, `${frames} frames`);
   });
 
+  it('is 16 for eight variables that are all 0 and were never read', async () => {
+    const { axis, run, sent } = await readyRig();
+    for (let n = 0; n < 8; n++) await run(axis.module.read(command(Op.GGP, n, 2)));
+    assert.ok(sent.length <= 16, `${sent.length} frames`);
+  });
+
   it('is one frame before an absolute move, and two where a stall would matter', async () => {
     const rig = await readyRig();
     await rig.run(rig.axis.move(5000));
@@ -46,6 +53,56 @@ describe('what the line is asked to carry', () => {
       const before = rig.sent.findIndex((text) => text.startsWith('MVP'));
       assert.deepEqual(rig.sent.slice(0, before), ['GGP 132, 0', 'GAP 207, 0']);
     }
+  });
+
+  describe('in a scan at 9600 baud, with the encoder armed and the supply watched', () => {
+    const TURN = 51_200;
+    const POINTS = 100;
+    const settings = [
+      { parameter: 154, value: 0 },
+      { parameter: 153, value: 1 },
+    ];
+
+    async function scan(microsteps) {
+      const rig = await readyRig({ acceleration: 50, settings }, { baudRate: 9600 });
+      await rig.run(rig.axis.move(TURN));
+      assert.equal(rig.axis.motor.encoder.status, 'on');
+      rig.forget();
+      const visitAll = async () => {
+        for (let n = 1; n <= POINTS; n++) await rig.axis.move(TURN + n * microsteps);
+      };
+      await rig.run(visitAll());
+      assert.equal(rig.module.state().position, TURN + POINTS * microsteps);
+      return rig;
+    }
+
+    it('is the command, the tick timer and the position for a move of 5 ms', async () => {
+      const { sent, matching } = await scan(64);
+      assert.deepEqual(sent.slice(0, 3), ['MVP ABS, 0, 51264', 'GGP 132, 0', 'GAP 1, 0']);
+      assert.ok(sent.length <= 3.25 * POINTS, `${sent.length} frames`);
+      assert.ok(matching(/^GAP 209/).length > 0, 'the encoder, once the tolerance is travelled');
+    });
+
+    it('is the encoder too for a move of 45 ms, and the health for each 250 ms of motion', async () => {
+      const { sent, matching } = await scan(6401);
+      assert.ok(sent.length <= 4.4 * POINTS, `${sent.length} frames`);
+      assert.equal(matching(/^GAP 209/).length, POINTS);
+      for (const gauge of [/^GAP 208/, /^GIO 8/])
+        assert.ok(matching(gauge).length >= Math.floor((45 * POINTS) / (250 + 45)), `${gauge}`);
+    });
+  });
+
+  it('is at most two frames for each look of a monitor at rest', async () => {
+    const { axis, clock, sent, forget } = await readyRig();
+    let looks = 0;
+    const values = ['position', 'velocity', 'state'];
+    monitor(axis, { values, intervalMs: 100, onSnapshot: () => looks++, onError: assert.ifError });
+    await clock.advance(1000);
+    forget();
+    looks = 0;
+    await clock.advance(10_000);
+    assert.equal(looks, 100);
+    assert.ok(sent.length <= 2 * looks, `${sent.length} frames`);
   });
 
   it('holds no fence in a move or a rotation', async () => {

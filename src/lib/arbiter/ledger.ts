@@ -40,6 +40,8 @@ export class Ledger {
   readonly rollCall: RollCall | undefined;
   private readonly unanswered = new Map<number, Unanswered>();
   private readonly lastValues = new Map<number, number>();
+  /** The last reading, and whether it equalled the one before it. Fences do not count. */
+  private lastRead: { tag: number; value: number; isRepeat: boolean } | undefined;
   private framesSent = 0;
   private previous: Answer | undefined;
   private troubled = false;
@@ -169,7 +171,7 @@ export class Ledger {
     const unproven = !!previous && (previous.unproven || sameReply(previous.reply, reply));
     this.previous = { command, effect, reply, atMs: nowMs, unproven };
     this.hasMet ||= sameCommand(command, VERSION);
-    if (effect === 'read' && !reply.stored) this.lastValues.set(commandKey(command), reply.value);
+    if (effect === 'read' && !reply.stored) this.noteReading(command, reply.value);
     // A stop goes out without a fence, so its reply proves nothing about the frames before it.
     if (!this.troubled) this.settle(command);
   }
@@ -181,6 +183,16 @@ export class Ledger {
     this.openAsciiStep = undefined;
     if (this.ascii) this.unanswered.clear();
     else this.settle(command);
+  }
+
+  private noteReading(command: Command, value: number): void {
+    const tag = this.tag(command);
+    this.lastRead = {
+      tag,
+      value,
+      isRepeat: this.lastRead?.tag === tag && this.lastRead.value === value,
+    };
+    this.lastValues.set(commandKey(command), value);
   }
 
   private asciiFenceFor({ value }: Command): readonly FenceStep[] {
@@ -209,7 +221,11 @@ export class Ledger {
     if (sameCommand(previous.command, command)) return false;
     const { value } = previous.reply;
     if (previous.unproven) return true;
-    if (effect === 'read') return this.lastValues.get(commandKey(command)) === value;
+    if (effect === 'read') {
+      // What was never read is expected to continue a run of equal values.
+      const last = this.lastValues.get(commandKey(command));
+      return last === undefined ? this.lastRead?.isRepeat === true : last === value;
+    }
     // Firmware answers a write either with the value written or always with the same one.
     const echoes = previous.effect === 'read' || value === previous.command.value;
     return !echoes || command.value === value;
