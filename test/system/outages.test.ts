@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { tempFolder } from './support/install';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { Pty } from './support/pty';
@@ -85,6 +86,8 @@ describe('outages in a real Node-RED', () => {
     await deploy({}, { requireReference: true, settings: [{ parameter: 174, value: 9 }] });
     await red.ask('zero');
     await red.ask('move', { payload: 100 });
+    // No module starts as fast as the simulated one, and an arrival vouches for the next 20 ms.
+    await pause(25);
     motor().control({ power: 'cycle' });
     pty.received.length = 0;
     assert.equal((await failure('move', { payload: 200 })).code, 'TMCL_MODULE_RESTARTED');
