@@ -146,7 +146,8 @@ async function showsInTheEditor(red: NodeRed): Promise<void> {
     for (const node of IN_PALETTE) {
       const entry = page.locator(`.red-ui-palette-node[data-palette-type="tmcl-${node}"]`);
       const label = await entry.getAttribute('data-palette-label');
-      assert.equal(label, JSON.parse(read(`locales/en-US/${node}.json`)).name);
+      const { name, paletteLabel = name } = JSON.parse(read(`locales/en-US/${node}.json`));
+      assert.equal(label, paletteLabel);
       const style = await entry.locator('.red-ui-palette-icon').getAttribute('style');
       const icon = await red.request(/icons\/.*\.svg/.exec(style ?? '')![0]);
       assert.equal(await icon.text(), read(`icons/tmcl-${node}.svg`));

@@ -35,7 +35,7 @@ const FLUSH_LIMIT_MS = 1000;
 /** How long all modules may be silent before the connection itself is suspected. */
 const RENEW_AFTER_MS = 2000;
 
-/** One link and all requests on it: see docs/architecture.md for the rules that it keeps. */
+/** One link and all requests on it: see docs/maintainers/architecture.md for the rules that it keeps. */
 export class Arbiter {
   readonly link: Link;
   readonly clock: Clock;

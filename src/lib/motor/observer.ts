@@ -260,7 +260,7 @@ export class Observer {
     return nextMs < startMs + motor.module.pollIntervalMs ? nextMs : undefined;
   }
 
-  /** docs/architecture.md says what each of these frames proves, and why none of the others is sent. */
+  /** docs/maintainers/motion-core.md says what each frame proves, and why no others are sent. */
   private async pursue(pursuit: Pursuit, look: Look): Promise<Sighting | undefined> {
     const { module, health } = this.motor;
     const { order, forecast } = pursuit;
