@@ -120,3 +120,16 @@ describe('"referenced"', () => {
     });
   }
 });
+
+describe('a move of two legs that nobody waits for', () => {
+  it('does not send its second leg late, after an outage', async () => {
+    const m = await carriage({ backlash: 1 });
+    await m.run(m.axis.move(-5, { wait: false }));
+    m.wire.unplug();
+    await m.wait(5000);
+    m.wire.plugged = true;
+    await m.wait(10_000);
+    assert.equal(await m.run(m.axis.position()), -6);
+    assertNear(m.mm(), -6, 0.001);
+  });
+});

@@ -138,6 +138,13 @@ describe('the tolerance', () => {
     }
   }
 
+  it('is checked after a move that turned round, however little of its path was seen', async () => {
+    const m = await carriage({ encoder: 'builtIn' });
+    await m.run(m.axis.move(5, { wait: false }));
+    m.slip(1);
+    await m.fails(m.axis.move(0), 'TMCL_DEVIATION');
+  });
+
   it('holds for the sum of small misses', async () => {
     const m = await carriage({ encoder: 'builtIn' });
     assert.equal((await moveAndSlip(m, 3, 0.055)).outcome, 'done');

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { monitor } from '../../src/lib/parameters/monitor';
 import { assertAtMost, assertNear, carriage, settled } from './support';
 
 /** With no encoder to tell, so that flags and supply must. */
@@ -92,6 +93,17 @@ describe('the motor supply', () => {
     assertNear(m.mm(), -8, 0.01);
   });
 
+  it('lets no further move begin once it is known to be off', async () => {
+    const m = await carriage();
+    m.control({ supply: 0 });
+    await m.fails(m.axis.move(20), 'TMCL_NO_SUPPLY');
+    await m.wait(500);
+    const counter = m.gap(1);
+    await m.fails(m.axis.move(20), 'TMCL_NO_SUPPLY');
+    await m.wait(500);
+    assert.deepEqual([m.gap(1), m.gap(138)], [counter, 2]);
+  });
+
   for (const [motion, begin] of Object.entries({
     'a rotation': (axis) => axis.rotate(5, { wait: true }),
     'a search': (axis) => axis.reference(),
@@ -130,6 +142,34 @@ describe('the motor supply', () => {
     const m = await carriage({}, { quirks: ['noSupplyReading'] });
     await m.moveTo(5);
     assert.equal(m.mm(), 5);
+  });
+});
+
+describe('a named position', () => {
+  const positions = [{ name: 'clear', position: 0 }];
+
+  async function nameShown(m) {
+    let name;
+    const onSnapshot = (snapshot) => ({ name } = snapshot);
+    const stop = monitor(m.axis, { values: ['name'], intervalMs: 50, onSnapshot, onError() {} });
+    await m.wait(1500);
+    stop();
+    return name;
+  }
+
+  it('is not shown before a reference that the axis requires', async () => {
+    const m = await carriage({ positions, requireReference: true });
+    assert.equal(await nameShown(m), null);
+    await m.setReference();
+    assert.equal(await nameShown(m), 'clear');
+  });
+
+  it('is not shown once a restart has zeroed the counter elsewhere', async () => {
+    const m = await carriage({ positions });
+    await m.setReference();
+    await m.moveTo(3);
+    m.control({ power: 'cycle' });
+    assert.equal(await nameShown(m), null);
   });
 });
 

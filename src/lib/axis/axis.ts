@@ -21,7 +21,7 @@ import type { Motor, MotorState } from '../motor/motor';
 import type { Motors } from '../motor/motors';
 import { snapToWhole, toNumber } from '../numbers';
 import { AP, LAST_COORDINATE } from '../protocol/parameter-numbers';
-import type { AxisConfig } from '../units/axis-options';
+import type { AxisConfig, NamedPosition } from '../units/axis-options';
 import { Limits, outOfRange } from '../units/limits';
 import { Positions, WAYS } from '../units/positions';
 import { Scale } from '../units/scale';
@@ -130,6 +130,12 @@ export class Axis implements AxisParts {
 
   positionAt(counter: number): number {
     return this.positions.at(this.config.period ? this.motor.counter.place(counter) : counter);
+  }
+
+  /** A counter that is not to be trusted names no place, or a wheel would show the wrong slot. */
+  nameAt(position: number): NamedPosition | undefined {
+    const isInDoubt = this.config.requireReference || this.motor.counter.trust.is === 'lost';
+    return isInDoubt && !this.isReferenced ? undefined : this.positions.nameAt(position);
   }
 
   warn(text: string): void {

@@ -189,7 +189,6 @@ async function tryToStart(
       return value;
     } catch (error) {
       if (!mayResend || !wasLost(error) || triesLeft <= 0) throw error;
-      checks.forget();
     }
   }
 }

@@ -14,10 +14,6 @@ export class StartChecks {
     private readonly permit: () => void,
   ) {}
 
-  forget(): void {
-    this.provenAtMs = -Infinity;
-  }
-
   async ruleOutRestart(): Promise<void> {
     const { module, hasJustArrived } = this.motor;
     this.isChained = hasJustArrived;
