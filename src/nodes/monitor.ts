@@ -2,7 +2,7 @@ import { isBlank } from '../lib/numbers';
 import { monitor, type Snapshot } from '../lib/parameters/monitor';
 import { eventNode } from './shared/event-node';
 import { invalidSetting, type Settings } from './shared/settings';
-import { amount, figure, type Look, word } from './shared/status';
+import { amount, figure, type Look, stateLook, word } from './shared/status';
 
 const DEFAULT_VALUES = ['position', 'velocity', 'state'];
 const DEFAULT_INTERVAL_MS = 250;
@@ -19,7 +19,18 @@ function valuesOf(settings: Settings): string[] {
 
 function lookOf(name: string, value: Snapshot[string] | undefined, unit: string | undefined): Look {
   if (typeof value === 'number') return figure(unit ? amount(value, unit) : `${name} = ${value}`);
-  return word(`state.${value ?? 'offline'}`, 'green');
+  switch (name.toLowerCase()) {
+    case 'state':
+      return stateLook(String(value));
+    case 'referenced':
+      return value ? word('referenced', 'green') : word('TMCL_NOT_REFERENCED', 'yellow');
+    case 'fault':
+      return value ? word(String(value), 'red') : word('noFault', 'green');
+    case 'encodercheck':
+      return word(`encoderCheck.${value ?? 'off'}`, value === 'on' ? 'green' : 'grey');
+    default:
+      return figure(String(value ?? '–'));
+  }
 }
 
 export = eventNode('tmcl-monitor', (settings, to, emit) => {
@@ -30,6 +41,7 @@ export = eventNode('tmcl-monitor', (settings, to, emit) => {
   const units = new Map([
     ['position', positionUnit],
     ['encoder', positionUnit],
+    ['target', positionUnit],
     ['velocity', velocityUnit],
   ]);
   let last: Snapshot | undefined;
@@ -39,7 +51,10 @@ export = eventNode('tmcl-monitor', (settings, to, emit) => {
     onSnapshot(snapshot) {
       if (onChange && values.every((name) => snapshot[name] === last?.[name])) return;
       last = { ...snapshot };
-      emit({ payload: snapshot, look: lookOf(shown, snapshot[shown], units.get(shown)) });
+      emit({
+        payload: snapshot,
+        look: lookOf(shown, snapshot[shown], units.get(shown.toLowerCase())),
+      });
     },
     onError: (error) => to.report(error),
   });

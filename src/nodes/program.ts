@@ -12,6 +12,7 @@ import {
 import { downloadProgram, type Progress } from '../lib/program/download';
 import { type Action, actionNode } from './shared/action-node';
 import type { Attachment } from './shared/attachment';
+import { followingProgram } from './shared/program-status';
 import type { Settings } from './shared/settings';
 import { figure, word } from './shared/status';
 import { Warnings } from './shared/warnings';
@@ -71,7 +72,7 @@ function run(settings: Settings): Control {
   return (axis, call) => runProgram(axis, { ...call, from });
 }
 
-export = actionNode('tmcl-program', (settings, to) => {
+function actionOf(settings: Settings, to: Attachment): Action {
   const action = settings.choice('action', ACTIONS);
   if (action === 'download') return download(settings, to);
   if (action === 'upload') return upload(to);
@@ -84,4 +85,6 @@ export = actionNode('tmcl-program', (settings, to) => {
       return { payload: status, look: word(`program.${status.state}`, 'green') };
     },
   };
-});
+}
+
+export = actionNode('tmcl-program', (settings, to) => followingProgram(to, actionOf(settings, to)));

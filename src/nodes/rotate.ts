@@ -4,10 +4,14 @@ import { optionalRate, toRate, withOwnValues } from './shared/motion-values';
 import { amount } from './shared/status';
 import { OPTIONAL, PAYLOAD } from './shared/typed-input';
 
+const LONGEST_LEASE_MS = 3_600_000;
+
 export = actionNode('tmcl-rotate', (settings, to) => {
   const { axis } = to;
   const { scale, motor } = axis;
   const wait = settings.flag('wait', false);
+  const keepAliveMs =
+    settings.number('keepAlive', { min: 0, max: LONGEST_LEASE_MS, unit: 'ms' }) || undefined;
   const follower = new MotionFollower(to, () => {
     const { last } = motor.observer;
     return last && scale.knowsSpeeds && scale.knowsPositions
@@ -21,6 +25,7 @@ export = actionNode('tmcl-rotate', (settings, to) => {
       const motion = axis.rotate(toRate(velocity, 'velocity', scale.velocityUnit), {
         ...call,
         wait,
+        keepAliveMs,
         acceleration: optionalRate(acceleration, 'acceleration', scale.accelerationUnit),
       });
       return follower.follow(motion, () => ({ unit: scale.velocityUnit }));

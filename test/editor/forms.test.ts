@@ -24,6 +24,7 @@ describe('forms', () => {
     slide: { unit: 'mm' },
     spindle: { unit: 'rev', speedUnit: 'rpm' },
     bare: {},
+    wheel: { unit: 'deg', positions: [{ name: 'Red', position: 90 }] },
   });
 
   it('accept a node that has none of its settings', () => {
@@ -77,6 +78,16 @@ describe('forms', () => {
     ['move', typed('position', '12abc'), 'position'],
     ['move', { ...typed('position', '-1'), ...typed('velocity', '0') }, 'velocity'],
     ['move', { axis: 'deleted' }, 'axis'],
+    ['move', { axis: 'wheel', ...typed('position', 'red', 'str') }],
+    ['move', { axis: 'wheel', ...typed('position', 'green', 'str') }, 'position'],
+    ['move', { axis: 'wheel', mode: 'relative', ...typed('position', 'red', 'str') }, 'position'],
+    ['move', typed('position', '12 mm', 'str')],
+    ['move', { until: 'IN1', untilLevel: false }],
+    ['rotate', { keepAlive: -1 }, 'keepAlive'],
+    ['stop', { scope: 'all', ...typed('deceleration', '0') }, 'deceleration'],
+    ['control', { action: 'override', ...typed('value', '201') }, 'value'],
+    ['control', { action: 'pause', ...typed('value', 'hidden') }],
+    ['monitor', { values: ['referenced', 'name', 'target', 'fault', 'encoderCheck'] }],
     ['rotate', typed('velocity', '-2.5')],
     ['reference', { searchMode: 9 }, 'searchMode'],
     ['reference', { method: 'stall', stallThreshold: -65 }, 'stallThreshold'],
@@ -132,6 +143,15 @@ describe('forms', () => {
     assert.equal(
       label('rotate', { axis: 'spindle', ...typed('velocity', '6') }),
       'rotate at 6 rpm',
+    );
+    assert.equal(
+      label('move', { axis: 'wheel', ...typed('position', 'Red', 'str') }),
+      'move to Red',
+    );
+    assert.equal(label('move', { until: 'IN1' }), 'move until IN1');
+    assert.equal(
+      label('control', { action: 'override', ...typed('value', '50') }),
+      'override 50 %',
     );
     assert.equal(label('parameter', { parameter: 6 }), 'get runCurrent');
     assert.equal(label('parameter', { scope: 'variable', parameter: 0 }), 'get variable 0');

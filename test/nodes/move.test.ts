@@ -11,7 +11,16 @@ describe('tmcl-move', () => {
     const msg = await flows.ask('move', { payload: ' 25 ' });
     const { position, moving } = flows.machine.state();
     assert.deepEqual([msg.payload, position, moving], [25, 160_000, false]);
-    assert.deepEqual(msg.tmcl, { axis: 'slide', address: 1, motor: 0, unit: 'mm', arrived: true });
+    const { velocity, ...tmcl } = msg.tmcl;
+    assert.ok(Math.abs(velocity - 20) < 0.2);
+    assert.deepEqual(tmcl, {
+      axis: 'slide',
+      address: 1,
+      motor: 0,
+      unit: 'mm',
+      arrived: true,
+      name: null,
+    });
     assert.deepEqual(flows.wire.sent(MVP), [[MVP, 0, 0, 160_000]]);
     await flows.shows('move', '25 mm', 'green');
     const live = flows.statuses('move').filter(({ fill }) => fill === 'blue');

@@ -57,6 +57,18 @@ describe('tmcl-program', () => {
     });
   }
 
+  it('shows "running" only until the program has ended, and then asks no more', async () => {
+    const flows = await start({ program: { source: 'WAIT TICKS, 0, 200', run: true } });
+    await flows.ask('program');
+    await flows.pass(1000);
+    await flows.shows('program', 'program.running');
+    await flows.pass(1500);
+    await flows.shows('program', 'program.stopped');
+    flows.wire.frames = [];
+    await flows.pass(2000);
+    assert.deepEqual(flows.wire.frames, []);
+  });
+
   it('refuses bad input without a frame', async () => {
     const flows = await start({ program1: {}, program2: { action: 'run', startAddress: '9999' } });
     await flows.fails('TMCL_INVALID_INPUT', 'program1', { payload: 1_766_300_000_000 });

@@ -1,6 +1,7 @@
 import type { Form } from './form';
 import { axis } from './nodes/axis';
 import { bus } from './nodes/bus';
+import { control } from './nodes/control';
 import { command, io, simulator } from './nodes/direct';
 import { inputChange, monitor, positionReached, stall } from './nodes/events';
 import { move, reference, rotate, stop } from './nodes/motion';
@@ -9,7 +10,7 @@ import { program } from './nodes/program';
 
 export const FORMS: readonly Form[] = [
   ...[bus, axis],
-  ...[move, rotate, stop, reference],
+  ...[move, rotate, stop, control, reference],
   ...[parameter, io, command, program, simulator],
   ...[positionReached, stall, inputChange, monitor],
 ];

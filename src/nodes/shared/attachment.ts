@@ -3,9 +3,10 @@ import { systemClock } from '../../lib/async/clock';
 import { Lifetime } from '../../lib/async/lifetime';
 import { Signal } from '../../lib/async/signal';
 import type { Axis } from '../../lib/axis/axis';
+import type { MotorState } from '../../lib/motor/motor';
 import type { Condition, ConditionName } from './condition';
 import type { AxisUser, DeployedAxis } from './deployed-axis';
-import { failure, type Look, StatusLine, word } from './status';
+import { failure, type Look, stateLook, StatusLine, word } from './status';
 
 const core = (key: string, fill: Look['fill'], shape: Look['shape']): Look => ({
   fill,
@@ -19,6 +20,11 @@ const CONDITIONS: Record<ConditionName, Look> = {
   disconnected: core('disconnected', 'red', 'ring'),
   silent: word('silent', 'red', 'ring'),
   notSetUp: word('notSetUp', 'red', 'ring'),
+};
+
+const INTERLOCKS: Partial<Record<MotorState, Look>> = {
+  paused: stateLook('paused'),
+  disabled: stateLook('disabled'),
 };
 
 /**
@@ -37,6 +43,7 @@ export class Attachment implements AxisUser {
   readonly abandoned = new Signal<Axis>();
   private readonly status: StatusLine;
   private conditions: Condition[] | undefined;
+  private interlock: Look | undefined;
 
   constructor(
     readonly node: Node,
@@ -60,11 +67,24 @@ export class Attachment implements AxisUser {
     this.show();
   }
 
+  /** From now on the status says so while an axis is paused or disabled. */
+  showInterlock(): void {
+    const find = (): Look | undefined =>
+      this.all.map(({ axis }) => INTERLOCKS[axis.state]).find(Boolean);
+    const update = (): void => {
+      if (find() === this.interlock) return;
+      this.interlock = find();
+      this.show();
+    };
+    this.interlock = find();
+    for (const { axis } of this.all) this.owner.onEnd(axis.motor.stateChanged.on(update));
+  }
+
   /** Trouble with a connection is shown in its place. */
   show(look = CONDITIONS.connected): void {
     const names = this.conditions?.map(({ name }) => name) ?? (['connecting'] as const);
     const trouble = names.find((name) => name !== 'connected');
-    this.status.show(trouble ? CONDITIONS[trouble] : look);
+    this.status.show(trouble ? CONDITIONS[trouble] : (this.interlock ?? look));
   }
 
   /** What goes in `msg.tmcl`. */

@@ -14,15 +14,16 @@ export class MotionFollower {
     private readonly progress: () => string | undefined = () => this.position(),
   ) {
     const { motor } = to.axis;
+    to.showInterlock();
     for (const signal of [motor.stateChanged, motor.observer.sighted]) {
       to.owner.onEnd(signal.on(() => this.refresh()));
     }
   }
 
-  /** @param details For `msg.tmcl`, given whether the motion has reached its goal. */
+  /** @param details For `msg.tmcl`, unless the motion is interrupted. */
   async follow(
     motion: Promise<MotionResult>,
-    details: (isDone: boolean) => object,
+    details: (result: Exclude<MotionResult, { outcome: 'interrupted' }>) => object,
   ): Promise<Result> {
     const { to } = this;
     const { mover } = to.deployed;
@@ -35,7 +36,7 @@ export class MotionFollower {
         return { reason: result.reason, look: word(result.reason, 'yellow', 'ring') };
       }
       if (result.outcome === 'started' || to.axis.state === 'rotating') to.deployed.mover = to;
-      return { payload: result.value, details: details(result.outcome === 'done') };
+      return { payload: result.value, details: details(result) };
     } catch (error) {
       this.isFollowing = this.waiting > 1 || mover === to;
       throw error;
@@ -63,7 +64,9 @@ export class MotionFollower {
   }
 
   private position(): string | undefined {
-    const { lastPosition, scale } = this.to.axis;
-    return lastPosition === undefined ? undefined : amount(lastPosition, scale.positionUnit);
+    const { lastPosition, positions, scale } = this.to.axis;
+    if (lastPosition === undefined) return undefined;
+    const named = this.isFollowing ? undefined : positions.nameAt(lastPosition);
+    return named?.name ?? amount(lastPosition, scale.positionUnit);
   }
 }

@@ -19,6 +19,13 @@ export function word(key: string, fill: Look['fill'], shape: Look['shape'] = 'do
   return { fill, shape, text: `tmcl.status.${key}` };
 }
 
+export function stateLook(state: string): Look {
+  const key = `state.${state}`;
+  if (state === 'paused') return word(key, 'yellow', 'ring');
+  if (state === 'disabled') return word(key, 'grey', 'ring');
+  return word(key, state === 'fault' ? 'red' : 'green');
+}
+
 export function figure(text: string, fill: Look['fill'] = 'green'): Look {
   const fitted = text.length > LONGEST_TEXT ? `…${text.slice(1 - LONGEST_TEXT)}` : text;
   return { fill, shape: 'dot', text: fitted };

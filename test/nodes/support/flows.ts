@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import helper from 'node-red-node-test-helper';
 import manifest from '../../../package.json';
 import { systemClock } from '../../../src/lib/async/clock';
+import { Memory } from '../../../src/lib/module/memory';
 import { SimulatedLine } from '../../../src/lib/simulator/line/line';
 import { deployedAxes } from '../../../src/nodes/shared/deployed';
 import { testClock } from '../../support/clock';
@@ -30,6 +31,11 @@ export const SLIDE = {
 export const STALL_GUARD = [{ parameter: 'stopOnStallVelocity', value: '400' }];
 export const ENCODER_GUARD = [{ parameter: 'maxEncoderDeviation', value: '1000' }];
 
+/** Of the shaft of `SLIDE`, in mm/s. */
+export const speedOf = (flows) => flows.machine.state().turnsPerSecond * 8;
+/** A typed input that takes as long as the promise in `msg.slow`. */
+export const slowly = (name) => ({ [name]: 'slow', [`${name}Type`]: 'jsonata' });
+
 /** Node-RED's runtime with our nodes, a simulator bus `bus` and an axis `axis`, on the test clock. */
 export class Flows {
   readonly clock = testClock();
@@ -56,7 +62,10 @@ export class Flows {
       ...Object.entries(nodes).map(([id, settings]) => {
         const type = `tmcl-${id.replace(/\d+$/, '')}`;
         const placed = { ...ON_TAB, axis: 'axis', wires: [['first'], ['second']] };
-        return { id, type, ...(type === 'tmcl-axis' ? { bus: 'bus' } : placed), ...settings };
+        const config = { 'tmcl-bus': { transport: 'simulator' }, 'tmcl-axis': { bus: 'bus' } }[
+          type
+        ];
+        return { id, type, ...(config ?? placed), ...settings };
       }),
     ];
     await helper.load([...NODES, ...types], this.definition);
@@ -158,6 +167,8 @@ export function useFlows() {
       await flows?.stop();
     } finally {
       flows = undefined;
+      // "Disabled" outlives a deploy, and would outlive the test.
+      Memory.of('simulator bus').modules.clear();
       Object.assign(systemClock, REAL.clock);
       SimulatedLine.prototype.channel = REAL.channel;
     }

@@ -10,6 +10,7 @@ export const INPUTS = numbered(
   'IN',
   MODELS.map(({ inputPorts }) => inputPorts?.length),
 );
+export const SWITCHES = ['leftSwitch', 'rightSwitch', 'homeSwitch'];
 export const OUTPUTS = numbered(
   'OUT',
   MODELS.map(({ outputs }) => outputs),

@@ -15,6 +15,8 @@ interface TypedOptions extends FieldOptions {
   readonly literals?: InputType[];
   /** Applies to a number that is typed in. */
   readonly rule?: NumberRule;
+  /** Applies to text that is typed in. */
+  readonly checkText?: (value: string, settings: Settings) => string | undefined;
   /** Without it the field starts as `msg.payload`. With it, as this number, and may be blank. */
   readonly number?: string;
 }
@@ -50,6 +52,7 @@ export function typedField(name: string, options: TypedOptions = {}): Field {
         return numberProblem(value, { ...rule, required }, unitOf(options, settings));
       }
       if (isBlank(value)) return text('common.problems.required');
+      if (type === 'str' && options.checkText) return options.checkText(value, settings);
       const verdict = RED.utils.validateTypedProperty(value, type, {});
       return verdict === true ? undefined : verdict;
     },

@@ -4,7 +4,7 @@ import { AXIS, checkboxField, choiceField, NAME, numberField } from '../fields/b
 import { listField } from '../fields/list';
 import { keyProblem, parametersOf, suggestionFor } from '../fields/parameters';
 import { Picker, type Suggestion } from '../fields/picker';
-import { INPUTS } from '../fields/ports';
+import { INPUTS, SWITCHES } from '../fields/ports';
 import { BYTE, numberProblem } from '../../shared/rules';
 import type { Form } from '../form';
 import { asText, type Settings } from '../../shared/settings';
@@ -17,7 +17,7 @@ export const stall: Form = {
   label: (settings) => (asText(settings.stall) === 'false' ? text('stall.deviation') : undefined),
 };
 
-const DIGITAL = ['any', ...INPUTS, 'leftSwitch', 'rightSwitch', 'homeSwitch'];
+const DIGITAL = ['any', ...INPUTS, ...SWITCHES];
 
 export const inputChange: Form = {
   node: 'input-change',
@@ -36,7 +36,18 @@ export const inputChange: Form = {
   },
 };
 
-const READINGS = ['position', 'velocity', 'load', 'encoder', 'state'];
+const READINGS = [
+  'position',
+  'velocity',
+  'load',
+  'encoder',
+  'state',
+  'referenced',
+  'name',
+  'target',
+  'fault',
+  'encoderCheck',
+];
 
 function monitorSuggestions(settings: Settings): Suggestion[] {
   const readings = [...READINGS, 'variable0'].map((value) => ({
