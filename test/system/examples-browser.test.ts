@@ -109,11 +109,13 @@ describe('the examples in a browser', () => {
 
     it('homes, steps, drives and stops', async () => {
       await press('+5 mm');
-      await shows(/has not been referenced/);
+      await shows('Press Home first.');
+      await shows('Not homed');
       assert.equal((await flow.machine()).position, 0);
 
       await press('Home');
       await flow.output('tmcl-move', 'to 0');
+      await shows('Homed');
       await press('+5 mm');
       await shows('5.00 mm');
       assert.equal((await flow.machine()).position, 5 * 6400);
@@ -129,8 +131,63 @@ describe('the examples in a browser', () => {
       const { payload: stoppedAt } = await flow.output('tmcl-stop');
       assert.equal((await red.output(flow.node('tmcl-move', 'move to').id, 1)).payload, target);
       await shows(`${stoppedAt.toFixed(2)} mm`);
-      await shows('standstill');
+      await shows('Standing');
       assert.doesNotMatch(red.log, /\[(warn|error)\]/);
+    });
+
+    it('pauses and resumes, and refuses to move while it is disabled', async () => {
+      const override = (value: number) =>
+        red.inject(flow.node('tmcl-control').id, { payload: { action: 'override', value } });
+      // So that a slow page cannot miss the move.
+      override(5);
+      await press('Go');
+      await flow.machineIs(({ moving }) => moving);
+      await press('Pause');
+      await shows('Paused');
+      assert.equal((await flow.machine()).moving, false);
+      await press('Resume');
+      await flow.machineIs(({ moving }) => moving);
+      await press('Disable');
+      await shows('Disabled');
+      const { position } = await flow.machine();
+      await press('−5 mm');
+      await shows(/^The slide is disabled or paused/);
+      await press('Enable');
+      await shows('Standing');
+      assert.equal((await flow.machine()).position, position);
+      override(100);
+    });
+
+    it('jogs while a button is held, and stops when it is let go or the page falls silent', async () => {
+      const { mouse } = editor.page;
+      async function hold(name: string, sign: number): Promise<void> {
+        const { position } = await flow.machine();
+        await editor.page.getByRole('button', { name }).hover();
+        await mouse.down();
+        // 8 mm take longer than one keep-alive lasts.
+        await flow.machineIs((now) => (now.position - position) * sign > 8 * 6400);
+      }
+      await red.ask(flow.node('tmcl-move', 'move to').id, { payload: 50 });
+      await hold('Hold to jog +', 1);
+      await mouse.up();
+      await red.until('the release', () =>
+        red.outputs.some(({ msg }) => msg.topic === 'jog' && msg.payload === 0),
+      );
+      await flow.machineIs(({ moving }) => !moving);
+
+      await hold('Hold to jog −', -1);
+      route.set('down');
+      const { position } = await flow.machineIs(({ moving }) => !moving);
+      assert.ok(position > 0, 'It has stopped before its limit');
+      await shows('Connection Lost');
+      await mouse.up();
+      red.clear();
+      route.set('up');
+      await eventually('the page is back', async () => {
+        await click('Stop');
+        return red.outputs.some(({ id }) => id === flow.node('tmcl-stop').id);
+      });
+      assert.equal((await flow.machine()).position, position);
     });
 
     it('drops a press that the browser kept during an outage, but not a stop', async () => {
