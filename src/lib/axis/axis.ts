@@ -19,7 +19,7 @@ import { doubt } from '../motor/faults';
 import type { MotionSpec, MotionResult, WhenBusy } from '../motor/motion';
 import type { Motor, MotorState } from '../motor/motor';
 import type { Motors } from '../motor/motors';
-import { snapToWhole, toNumber } from '../numbers';
+import { snapToWhole, toBoolean, toNumber } from '../numbers';
 import { AP, LAST_COORDINATE } from '../protocol/parameter-numbers';
 import type { AxisConfig, NamedPosition } from '../units/axis-options';
 import { Limits, outOfRange } from '../units/limits';
@@ -27,7 +27,7 @@ import { Positions, WAYS } from '../units/positions';
 import { Scale } from '../units/scale';
 import { type RampRequest, Speeds } from '../units/speeds';
 import { Readiness } from './readiness';
-import { meaningOf } from './reference-token';
+import { meaningOf, ReferenceToken, requireOwnVariable } from './reference-token';
 import { stopAxes, type StopOptions } from './stop';
 
 export interface MoveOptions
@@ -75,6 +75,7 @@ export class Axis implements AxisParts {
   /** Ends when the axis is closed. */
   readonly life = new Lifetime();
   private readonly checks: Checks;
+  private readonly token: ReferenceToken;
   private readonly warnings = new Set<string>();
   private closing: Promise<void> | undefined;
 
@@ -85,11 +86,13 @@ export class Axis implements AxisParts {
   ) {
     const motor = (this.motor = motors.of(config.motor));
     this.module = motors.module;
+    requireOwnVariable(config, this.siblings);
     this.scale = new Scale(config, motor.registers);
     this.positions = new Positions(config, this.scale, motor.registers);
     this.limits = new Limits(config, this.scale);
     this.speeds = new Speeds(config, this.scale, motor.registers);
-    this.readiness = new Readiness(this, this.life);
+    this.token = new ReferenceToken(this);
+    this.readiness = new Readiness(this, this.life, this.token);
     motor.checks = this.checks = checksOf(this);
     motor.axes++;
     const { meanings } = motor.memory;
@@ -196,7 +199,7 @@ export class Axis implements AxisParts {
    * @param given A position or its name, a distance, or the number of a stored coordinate.
    */
   async move(given: unknown, options: MoveOptions = {}): Promise<MotionResult> {
-    const { mode = 'absolute', way = 'shortest', wait = true, untilLevel: level = true } = options;
+    const { mode = 'absolute', way = 'shortest', wait = true, untilLevel = true } = options;
     const { ticket = takeTicket(), whenBusy, gate } = options;
     requireOneOf('mode', mode, MOVE_MODES);
     requireOneOf('way', way, WAYS);
@@ -204,7 +207,10 @@ export class Axis implements AxisParts {
     const until =
       options.until === undefined
         ? undefined
-        : { input: digitalInput(options.until, 'TMCL_INVALID_INPUT'), level };
+        : {
+            input: digitalInput(options.until, 'TMCL_INVALID_INPUT'),
+            level: toBoolean(untilLevel, 'untilLevel'),
+          };
     const request = {
       ...options,
       ...this.speeds.precheck(options),
@@ -338,6 +344,7 @@ export class Axis implements AxisParts {
     await Promise.all(
       motors.all.filter((it) => it === motor || it.axes === 0).map((it) => it.settle()),
     );
+    await this.token.close();
     this.home.release(this);
   }
 }

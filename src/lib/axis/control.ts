@@ -1,5 +1,6 @@
 import { TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
+import { requireOneOf } from '../jobs/reference';
 import type { MotorState } from '../motor/motor';
 import { toNumber } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
@@ -34,6 +35,7 @@ export async function control(
   options: ControlOptions = {},
 ): Promise<MotorState> {
   const { interlock } = axis.motor;
+  requireOneOf('action', action, CONTROL_ACTIONS);
   axis.life.throwIfEnded();
   switch (action) {
     case 'disable':
@@ -73,18 +75,16 @@ export function lift(axis: Axis, holder: string): void {
 }
 
 async function release(axis: Axis, options: CallOptions): Promise<void> {
-  const { memory, registers, module, where } = axis.motor;
-  const stopped = hold(axis, USER);
+  const { memory, registers, upkeep, module, where } = axis.motor;
   memory.isReleased = true;
-  await stopped;
+  await hold(axis, USER);
   await axis.inTurn(options, async () => {
     if (registers.held(AP.chopperOffTime) === undefined) {
       memory.isReleased = false;
       const text = `${where} is disabled, but how to switch the coils of this ${module.model.name} off is not known.`;
       throw new TmclError('TMCL_UNSUPPORTED', text);
     }
-    // An enable may have come while the motor was braking.
-    if (memory.isReleased) await registers.set(AP.chopperOffTime, 0);
+    await upkeep.tidy();
   });
 }
 

@@ -7,7 +7,7 @@ import { toError } from '../errors';
 import type { AxisParts } from '../jobs/axis-parts';
 import { SetUp, StillTurning } from '../jobs/set-up';
 import { keepAlive, setHeartbeat } from '../module/heartbeat';
-import { ReferenceToken } from './reference-token';
+import type { ReferenceToken } from './reference-token';
 
 /** After frames were lost though the module is there, or while the motor is yet to stand. */
 const AGAIN_AFTER_MS = 250;
@@ -19,7 +19,6 @@ export class Readiness {
   /** Why the last try failed, until one succeeds. */
   error: Error | undefined;
   private readonly setUp: SetUp;
-  private readonly token: ReferenceToken;
   private readonly takeTurn = singleFlight(() =>
     this.axis.motor.module.sequencer.run(() => this.prepare(), { owners: [this.life] }),
   );
@@ -30,9 +29,9 @@ export class Readiness {
   constructor(
     private readonly axis: AxisParts,
     private readonly life: Lifetime,
+    private readonly token: ReferenceToken,
   ) {
     this.setUp = new SetUp(axis);
-    this.token = new ReferenceToken(axis, life);
   }
 
   get isDone(): boolean {

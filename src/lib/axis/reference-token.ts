@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Lifetime } from '../async/lifetime';
+import { Lifetime } from '../async/lifetime';
+import { TmclError } from '../errors';
 import type { AxisParts } from '../jobs/axis-parts';
+import { ifPresent } from '../module/reads';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP, Bank } from '../protocol/parameter-numbers';
@@ -17,6 +19,17 @@ export function meaningOf({
   return JSON.stringify([unit, travelPerRev, fullSteps, invert, period]);
 }
 
+/** Two motors that shared a variable would wipe each other's token. */
+export function requireOwnVariable(config: AxisConfig, siblings: readonly AxisParts[]): void {
+  const { referenceVariable: variable, motor } = config;
+  const rival = siblings.find(
+    ({ config: it }) => it.referenceVariable === variable && it.motor !== motor,
+  );
+  if (variable === undefined || !rival) return;
+  const text = `The referenceVariable ${variable} is taken by the axis of ${rival.motor.where}. Give each motor of a module its own.`;
+  throw new TmclError('TMCL_INVALID_CONFIG', text);
+}
+
 /**
  * Keeps "referenced" in the axis's `referenceVariable`, in the module's RAM. There it outlives this
  * process, and a restart of the module wipes it along with the counter.
@@ -25,12 +38,13 @@ export class ReferenceToken {
   /** What the variable holds, while that is known. */
   private held: number | undefined;
   private isAdopted = false;
+  private lastWrite: Promise<unknown> | undefined;
+  /** Longer than the axis's, since the stop of a closing axis can still show lost steps. */
+  private readonly life = new Lifetime();
 
-  constructor(
-    private readonly axis: AxisParts,
-    life: Lifetime,
-  ) {
+  constructor(private readonly axis: AxisParts) {
     if (axis.config.referenceVariable === undefined) return;
+    const { life } = this;
     const { counter, module } = axis.motor;
     life.onEnd(counter.changed.on(() => this.keepUp()));
     life.onEnd(module.contactReturned.on(() => this.keepUp()));
@@ -41,13 +55,24 @@ export class ReferenceToken {
   async adopt(): Promise<void> {
     const { config, motor } = this.axis;
     if (config.referenceVariable === undefined) return;
-    this.held = await motor.module.read(command(Op.GGP, config.referenceVariable, Bank.variables));
+    const reading = command(Op.GGP, config.referenceVariable, Bank.variables);
+    this.held = await ifPresent(motor.module.read(reading));
+    if (this.held === undefined) {
+      const text = `${motor.where} has no user variable ${config.referenceVariable}. Leave the axis's referenceVariable blank.`;
+      throw new TmclError('TMCL_UNSUPPORTED', text);
+    }
     const isSound = motor.isAtRest && !motor.flags.wasRaisedBefore && !motor.interlock.isReleased;
     const isNews = !this.isAdopted && motor.counter.trust.is === 'unreferenced';
     if (isNews && isSound && this.held === this.token && !(await motor.health.read('all')))
       motor.counter.reference();
     this.isAdopted = true;
     this.keepUp();
+  }
+
+  /** Never rejects. */
+  async close(): Promise<void> {
+    this.life.end();
+    await this.lastWrite;
   }
 
   /** Never 0, which is what a module starts with. */
@@ -72,7 +97,7 @@ export class ReferenceToken {
     this.held = wanted;
     const write = command(Op.SGP, config.referenceVariable, Bank.variables, wanted);
     // As a stop is, a clearing is owed until it is delivered.
-    motor.module
+    this.lastWrite = motor.module
       .request(write, { priority: wanted === 0 ? 'stop' : 'command' })
       .catch(() => (this.held = undefined));
   }

@@ -82,11 +82,10 @@ async function decelerate(
   const unit = first.scale.accelerationUnit;
   const alike = axes.filter(({ scale }) => scale.accelerationUnit === unit);
   const standstills = alike.map(({ motor }) => motor.brake.halt?.standstill);
-  const { acceleration } = first.speeds.precheck({
-    acceleration: typeof given === 'number' ? given : await given,
-  });
-  if (acceleration === undefined) return;
-  await Promise.all(alike.map((axis, index) => brakeAt(axis, acceleration, standstills[index])));
+  const asked = typeof given === 'number' ? given : await given;
+  const deceleration = first.speeds.positive(asked, 'deceleration', unit);
+  if (deceleration === undefined) return;
+  await Promise.all(alike.map((axis, index) => brakeAt(axis, deceleration, standstills[index])));
 }
 
 /** As hard as the divisors in force allow, and no gentler than the soft limits do. */

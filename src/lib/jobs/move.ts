@@ -1,15 +1,17 @@
 import { TmclError } from '../errors';
 import { motionTimeout } from '../motor/faults';
-import { aimAt, comeToRest, type Leg, travel } from '../motor/leg';
+import { aimAt, comeToRest, type Leg, sitOut, travel } from '../motor/leg';
+import type { Look } from '../motor/look';
 import type { Motion, Plan } from '../motor/motion';
 import type { Sighting } from '../motor/observer';
+import type { Command } from '../protocol/command';
 import { AP } from '../protocol/parameter-numbers';
 import type { RampRequest } from '../units/speeds';
 import { type AxisParts, requireReference } from './axis-parts';
 import type { DigitalInput } from './digital-input';
 import { counterFor, findOvershoot, findTarget, type TargetRequest } from './target';
 
-export interface MoveRequest extends TargetRequest, RampRequest {
+export interface MoveRequest extends TargetRequest {
   readonly wait: boolean;
   readonly timeoutMs?: number;
   /** The move is done where this input has this level. */
@@ -57,11 +59,12 @@ export function legTo(axis: AxisParts, target: number, request: RampRequest): Le
 /** The targets to go to, as values of the step counter. */
 async function planLegs(
   axis: AxisParts,
-  { ticket, until }: MoveRequest,
+  request: MoveRequest,
   exactTarget: number,
 ): Promise<number[]> {
+  const { ticket, until } = request;
   const target = await counterFor(axis, exactTarget, ticket);
-  const overshoot = until ? undefined : await findOvershoot(axis, exactTarget, ticket);
+  const overshoot = until ? undefined : await findOvershoot(axis, exactTarget, request);
   if (overshoot === undefined) return [target];
   if (axis.limits.isWithin(overshoot)) return [await counterFor(axis, overshoot, ticket), target];
   const [end, turn] = [exactTarget, overshoot].map((it) => axis.limits.describe(it));
@@ -69,8 +72,13 @@ async function planLegs(
   throw new TmclError('TMCL_OUT_OF_RANGE', text);
 }
 
-async function isTriggered({ motor }: AxisParts, { until }: MoveRequest): Promise<boolean> {
-  return !!until && (await until.input.read(motor, (it) => motor.module.read(it))) === until.level;
+async function isTriggered(
+  { motor }: AxisParts,
+  { until }: MoveRequest,
+  look?: Look,
+): Promise<boolean> {
+  const read = (it: Command): Promise<number> => look?.round.readAnew(it) ?? motor.module.read(it);
+  return !!until && (await until.input.read(motor, read)) === until.level;
 }
 
 class Move {
@@ -120,13 +128,10 @@ class Move {
           request.onStart?.(Math.abs(scale.toVelocity(motor.registers.held(AP.maxVelocity) ?? 0)));
         if (!request.wait) motion.report({ outcome: 'started', value: axis.positionAt(final) });
       },
+      meanwhile: until && (() => this.triggerInPause()),
       async until(sighting, look) {
         const { verdict, isLate, atMs, position } = sighting;
-        if (
-          until &&
-          (await until.input.read(motor, (it) => look.round.readAnew(it))) === until.level
-        )
-          return position;
+        if (until && (await isTriggered(axis, request, look))) return position;
         const isOver = timeoutMs === undefined ? isLate : atMs >= deadlineMs();
         return verdict === 'arrived' || isOver ? sighting : undefined;
       },
@@ -140,10 +145,30 @@ class Move {
     );
   }
 
+  /** The input counts while the motor brakes for a pause, and when it is to go on. Gives where. */
+  private async triggerInPause(): Promise<number | undefined> {
+    const { axis, request, motion } = this;
+    const { motor } = axis;
+    if (motor.isFree && motor.activity === 'running') return undefined;
+    const whileBraking =
+      motor.activity === 'braking' &&
+      motor.observer.until(
+        async ({ position }, look) => {
+          if (await isTriggered(axis, request, look)) return position;
+          return motor.activity === 'braking' ? undefined : false;
+        },
+        { owner: motion.life },
+      );
+    const [seenAt] = await Promise.all([whileBraking, sitOut(motor, motion, motion.life)]);
+    if (seenAt !== false) return seenAt;
+    return (await isTriggered(axis, request)) ? motor.readPosition() : undefined;
+  }
+
   private async stopAtTrigger(seenAt: number): Promise<void> {
     const { axis, motion } = this;
     const isStill = axis.motor.activity === 'resting';
-    this.arrive(isStill ? seenAt : await comeToRest(axis.motor, motion), axis.positionAt(seenAt));
+    const rest = await (isStill ? axis.motor.readPosition() : comeToRest(axis.motor, motion));
+    this.arrive(rest, axis.positionAt(seenAt));
   }
 
   /** Once for each move, however many legs it had. */

@@ -31,7 +31,7 @@ export class SetUp {
 
   /** In the module's turn. */
   async apply(): Promise<void> {
-    const { registers, module, upkeep, memory } = this.axis.motor;
+    const { registers, module, upkeep } = this.axis.motor;
     const writes = startUpWrites(this.axis);
     const isScale = ({ number }: Write): boolean => SCALE_PARAMETERS.includes(number);
     await upkeep.returnToBase();
@@ -46,7 +46,6 @@ export class SetUp {
       await this.write(write);
     }
     for (const [number, value] of this.usualRamp()) await this.write({ number, value });
-    if (memory.isReleased) await registers.set(AP.chopperOffTime, 0);
     await upkeep.tidy();
     warnOfIdleGuard(this.axis);
   }

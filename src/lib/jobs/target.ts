@@ -1,15 +1,16 @@
-import { Ramp } from '../motor/kinematics';
+import { Ramp, withOverlay } from '../motor/kinematics';
 import { writeDelayMs } from '../motor/room';
 import { roundEvenly } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import type { Way } from '../units/positions';
+import type { RampRequest } from '../units/speeds';
 import type { AxisParts } from './axis-parts';
 
 export const MOVE_MODES = ['absolute', 'relative', 'coordinate'] as const;
 
-export interface TargetRequest {
+export interface TargetRequest extends RampRequest {
   /** A position, a distance, or the number of a stored coordinate. */
   readonly position: number;
   readonly mode: (typeof MOVE_MODES)[number];
@@ -45,10 +46,12 @@ export async function findTarget(
   if (heading !== undefined && Math.abs(rest) <= positions.toleranceSteps) return heading + rest;
   const { here, stopsAt } = await whereabouts(
     axis,
-    ticket,
+    request,
     EXCHANGES_BEFORE_COMMAND * motor.module.exchangeMs,
   );
-  const from = request.way === 'shortest' ? here : stopsAt;
+  // A motor that goes the right way must not turn round, and one that does not must not go on.
+  const sense = { shortest: 0, positive: scale.sign, negative: -scale.sign }[request.way];
+  const from = (stopsAt - here) * sense > 0 ? stopsAt : here;
   return from + positions.wayRound(target - from, request.way);
 }
 
@@ -73,12 +76,12 @@ export async function counterFor(axis: AxisParts, place: number, ticket: number)
 export async function findOvershoot(
   axis: AxisParts,
   target: number,
-  ticket: number,
+  request: TargetRequest,
 ): Promise<number | undefined> {
   const { config, scale, motor } = axis;
   if (config.backlash === 0) return undefined;
   const backlash = scale.toMicrosteps(config.backlash);
-  const { here, stopsAt } = await whereabouts(axis, ticket, writeDelayMs(motor));
+  const { here, stopsAt } = await whereabouts(axis, request, writeDelayMs(motor));
   // A motor that turns round has all of the play to take up, and one that is too fast comes back.
   const needed = (stopsAt - here) * backlash < 0 ? Math.abs(backlash) : Math.abs(stopsAt - here);
   return roundEvenly(target - here) * Math.sign(backlash) >= needed ? undefined : target - backlash;
@@ -91,15 +94,15 @@ async function exactPlace({ motor }: AxisParts, ticket: number): Promise<number>
   return carry?.counter === position ? carry.exact : motor.counter.place(position);
 }
 
-/** Where the motor is, and how far it could get if it began to brake after this delay. */
+/** Where the motor is, and how far it could get if this move began to brake it after a delay. */
 async function whereabouts(
-  { motor }: AxisParts,
-  ticket: number,
+  { motor, speeds }: AxisParts,
+  request: TargetRequest,
   delayMs: number,
 ): Promise<{ here: number; stopsAt: number }> {
   const { activity, counter, registers, observer } = motor;
   if (activity === 'resting') {
-    const here = counter.place(await motor.positionSince(ticket));
+    const here = counter.place(await motor.positionSince(request.ticket));
     return { here, stopsAt: here };
   }
   const { position, velocity } = await motor.sample();
@@ -108,10 +111,13 @@ async function whereabouts(
   const direction = Math.sign(
     velocity || (order?.kind === 'position' ? (order.target - position) | 0 : goal),
   );
-  const reach = Ramp.of(registers)?.stoppingDistance(
-    Math.max(Math.abs(velocity), Math.abs(goal)),
-    delayMs,
-  );
+  const share = motor.interlock.speedShare;
+  const pace = speeds.pace(request, { hasTarget: true, isTurning: true, share });
+  const present = Ramp.of(registers);
+  const coming = pace && Ramp.of(withOverlay(registers, pace.overlay));
+  const braking = present && coming?.isGentlerThan(present) ? coming : present;
+  const speed = present?.speedAfter(Math.abs(velocity), Math.abs(goal), delayMs) ?? 0;
+  const reach = braking?.stoppingDistance(speed, delayMs);
   const here = counter.place(position);
   return { here, stopsAt: here + direction * (reach ?? 0) };
 }

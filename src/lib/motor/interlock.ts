@@ -82,7 +82,7 @@ export class Interlock {
     if (motion && motion.spec.style !== 'steered') motor.stop();
     this.pauses.add(by);
     motor.motion?.resteer();
-    if (motor.activity === 'running') motor.brake.apply();
+    if (motor.activity !== 'resting' && motor.activity !== 'braking') motor.brake.apply();
     this.onChange();
     return motor.brake.halt;
   }

@@ -77,6 +77,14 @@ export class Ramp {
     return (pps * delayMs) / 1000 + pps ** 2 / (2 * this.pps2);
   }
 
+  /** The most that a speed can have become after this long, on its way to a higher one. */
+  speedAfter(speed: number, goal: number, ms: number): number {
+    return Math.max(
+      speed,
+      Math.min(goal, speed + (ms * this.hardestPps2) / 1000 / this.ppsPerUnit),
+    );
+  }
+
   speedChangeMs(from: number, to: number): number {
     return (1000 * Math.abs(to - from) * this.ppsPerUnit) / this.pps2;
   }

@@ -40,16 +40,27 @@ export function aimAt({ number }: Motor, order: Course, ramp: Overlay): Aim {
   };
 }
 
+interface Journey<T> {
+  onStart?(): void;
+  readonly until: Condition<T>;
+  /** Asked before the leg is aimed anew, when `until` has not been. A result ends the leg. */
+  meanwhile?(): Promise<T | undefined>;
+  readonly deadlineMs?: () => number;
+}
+
 /** Runs a leg until the condition gives a result. After a pause or an override it is aimed anew. */
 export async function travel<T>(
   motor: Motor,
   motion: Motion,
   leg: Leg,
-  course: { onStart?(): void; until: Condition<T>; deadlineMs?: () => number },
+  course: Journey<T>,
 ): Promise<T> {
-  for (;;) {
+  for (let isFirst = true; ; isFirst = false) {
     const { steering } = motion;
     try {
+      const result = isFirst ? undefined : await course.meanwhile?.();
+      if (result !== undefined) return result;
+      steering.throwIfEnded();
       await start(motor, motion, leg);
       steering.throwIfEnded();
       course.onStart?.();
@@ -64,19 +75,22 @@ export async function travel<T>(
 export async function start(motor: Motor, motion: Motion, leg: Leg): Promise<number> {
   const { steering } = motion;
   for (let hasRested = false; ; hasRested = true) {
-    if (!motor.isFree) {
-      const sinceMs = motor.module.clock.nowMs();
-      motion.giveTurnBack();
-      await motor.untilFree(steering).finally(() => {
-        motion.pausedMs += motor.module.clock.nowMs() - sinceMs;
-      });
-    }
+    if (!motor.isFree) await sitOut(motor, motion, steering);
     const value = await motion.inTurn(steering, () => tryToStart(motor, motion, leg, steering));
     if (value !== undefined) return value;
     if (hasRested) throw stillMoving(motor.where, 'this motion');
     await comeToRest(motor, motion);
     steering.throwIfEnded();
   }
+}
+
+/** Waits for the end of a pause, whose time does not count against the motion. */
+export async function sitOut(motor: Motor, motion: Motion, owner: Lifetime): Promise<void> {
+  const sinceMs = motor.module.clock.nowMs();
+  motion.giveTurnBack();
+  await motor.untilFree(owner).finally(() => {
+    motion.pausedMs += motor.module.clock.nowMs() - sinceMs;
+  });
 }
 
 /** Waits on the order in force. A fault or a takeover ends the wait too. */

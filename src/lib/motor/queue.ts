@@ -56,6 +56,11 @@ export class MotionQueue {
     return this.pending.size;
   }
 
+  /** One that has yet to begin already has its target, as a value of the counter. */
+  get hasPlans(): boolean {
+    return [...this.pending.keys()].some(({ plan }) => plan);
+  }
+
   /** Whether one that was asked for before this ticket has yet to begin. */
   hasBefore(ticket: number): boolean {
     return [...this.pending.keys()].some(({ spec }) => spec.ticket < ticket);

@@ -1,5 +1,6 @@
 import { wasLost } from '../arbiter/failures';
 import type { Timer } from '../async/clock';
+import type { Unsubscribe } from '../async/signal';
 import { TmclError } from '../errors';
 import { AP } from '../protocol/parameter-numbers';
 import { doubt } from './faults';
@@ -30,6 +31,7 @@ const REBASE_BEYOND = 2 ** 30;
 export class Upkeep {
   private loadedAtRestart: number | undefined;
   private timer: Timer | undefined;
+  private stopWatching: Unsubscribe | undefined;
 
   constructor(private readonly motor: UpkeepContext) {}
 
@@ -60,11 +62,12 @@ export class Upkeep {
     if (motor.isAtRest) await motor.registers.hold(new Map());
   }
 
-  /** Makes the counter fit to start from. */
+  /** Switches the coils off where that is owed, or else makes the counter fit to start from. */
   async tidy(): Promise<void> {
     const { motor } = this;
     const { memory, encoder, interlock } = motor;
     if (!motor.isAtRest || interlock.isReleased) return;
+    if (this.owesRelease) return motor.registers.set(AP.chopperOffTime, 0);
     if (!memory.wasFree && !this.needsRebase && !encoder.lacksBaseline) return;
     const { position, velocity } = await motor.sample();
     const count = velocity === 0 ? await encoder.read('command') : undefined;
@@ -79,8 +82,12 @@ export class Upkeep {
   /** Whatever cannot be done now stays noted, and is done before the next motion. */
   schedule(delayMs = AFTER_REST_MS): void {
     const { module, memory, isAtRest, interlock } = this.motor;
-    const isDue =
-      this.owesBase || (isAtRest && (memory.wasFree ? !interlock.isReleased : this.needsRebase));
+    // A restart switches the coils on, and a motor that is refused all motion is sent nothing else.
+    if (memory.isReleased && !module.life.reason) this.stopWatching ??= module.watchForRestart();
+    else this.unwatch();
+    const isUntidy =
+      this.owesRelease || (memory.wasFree ? !interlock.isReleased : this.needsRebase);
+    const isDue = this.owesBase || (isAtRest && isUntidy);
     if (!isDue || this.timer || module.life.reason) return;
     this.timer = module.clock.after(delayMs, () => {
       this.timer = undefined;
@@ -103,13 +110,24 @@ export class Upkeep {
 
   close(): void {
     this.timer?.cancel();
+    this.unwatch();
+  }
+
+  private unwatch(): void {
+    this.stopWatching?.();
+    this.stopWatching = undefined;
+  }
+
+  private get owesRelease(): boolean {
+    const { memory, registers } = this.motor;
+    return memory.isReleased && !!registers.held(AP.chopperOffTime);
   }
 
   private get needsRebase(): boolean {
-    const { checks, memory, module } = this.motor;
-    if (!checks.isRotary || module.programMayRun) return false;
+    const { checks, memory, module, queue, registers } = this.motor;
+    if (!checks.isRotary || !registers.isFresh || module.programMayRun) return false;
     const place = (memory.lastSeen?.position ?? 0) + memory.offset;
-    return Math.abs(place) > REBASE_BEYOND + checks.periodSteps();
+    return Math.abs(place) > REBASE_BEYOND + checks.periodSteps() && !queue.hasPlans;
   }
 
   /** Takes whole periods off the counter. What they leave of a microstep is kept in the offset. */

@@ -192,7 +192,8 @@ export function checkAxisOptions(options: AxisOptions): AxisConfig {
     () => (config.minPosition ?? config.maxPosition) === undefined,
     'blank on an axis with soft limits',
   );
-  check('backlash', (n) => Math.abs(n) < (config.period ?? Infinity), 'a number below the period');
+  check('backlash', () => true, 'a number');
+  check('backlash', (n) => Math.abs(n) < (config.period ?? Infinity), 'shorter than the period');
   check('runCurrent', (n) => n > 0, 'above 0');
   check('standbyCurrent', (n) => n > 0, 'above 0 (freewheelingDelay switches the coils off)');
   check('velocity', (n) => n <= (config.maxVelocity ?? Infinity), 'at most maxVelocity');

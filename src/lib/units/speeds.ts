@@ -64,6 +64,16 @@ export class Speeds {
     );
   }
 
+  /** The same for one rate, under the name that its error is to give it. */
+  positive(given: number | undefined, name: string, unit: string): number | undefined {
+    if (given === undefined) return undefined;
+    const value = toNumber(given, name, { unit });
+    if (value <= 0) throw outOfRange(`The ${name} must be above 0, but is ${value}.`);
+    if (this.config.speedUnit !== 'internal' || Number.isInteger(value)) return value;
+    const text = `The ${name} must be a whole number in internal units, but is ${value}.`;
+    throw new TmclError('TMCL_INVALID_INPUT', text);
+  }
+
   /** The nearest raw speed with the axis's own divisor. */
   raw(velocity: number, slowestDivisor = this.ownPulse): number {
     return clamp(Math.round(this.wanted(velocity, slowestDivisor)), 1, Math.max(1, this.fastest));
@@ -130,15 +140,6 @@ export class Speeds {
   private get top(): number {
     const { maxVelocity } = this.config;
     return Math.min(this.mostRaw, maxVelocity === undefined ? Infinity : maxVelocity / this.step);
-  }
-
-  private positive(given: number | undefined, name: string, unit: string): number | undefined {
-    if (given === undefined) return undefined;
-    const value = toNumber(given, name, { unit });
-    if (value <= 0) throw outOfRange(`The ${name} must be above 0, but is ${value}.`);
-    if (this.config.speedUnit !== 'internal' || Number.isInteger(value)) return value;
-    const text = `The ${name} must be a whole number in internal units, but is ${value}.`;
-    throw new TmclError('TMCL_INVALID_INPUT', text);
   }
 
   /** How many raw units of this divisor make one of the axis's own. */
