@@ -21,7 +21,16 @@ const LAYERS = {
   parameters: ['protocol', 'models', 'language', 'arbiter', ...CORE],
   io: ['protocol', 'models', 'arbiter', ...CORE],
   program: ['protocol', 'models', 'language', 'arbiter', ...CORE],
-  commissioning: ['protocol', 'models', 'arbiter', ...CORE, 'parameters', 'io'],
+  commissioning: [
+    'protocol',
+    'models',
+    'language',
+    'arbiter',
+    ...CORE,
+    'parameters',
+    'io',
+    'program',
+  ],
 };
 
 const OUTSIDE_THE_LIBRARY = {

@@ -9,6 +9,7 @@ import { deployedAxes } from '../nodes/shared/deployed';
 import { addRoute, NotFound } from '../nodes/shared/routes';
 
 export interface Call {
+  readonly RED: NodeAPI;
   readonly axis: Axis;
   readonly bench: Workbench;
   readonly simulated: SimulatedModule | undefined;
@@ -18,7 +19,7 @@ export interface Call {
   readonly owner: Lifetime;
 }
 
-/** Handlers by method and path, such as `get live`. A `get` sends no frame. */
+/** Handlers by method and path, such as `get live`. A `get` moves and sets nothing. */
 export type Routes = Record<`${'get' | 'post'} ${string}`, (call: Call) => unknown>;
 
 /** Serves each at `tmcl/axes/<id>/<path>`. */
@@ -32,7 +33,7 @@ export function addAxisRoutes(RED: NodeAPI, routes: Routes): void {
       bus.users.add(owner);
       const body: unknown = request.body;
       const bench = Workbench.of(axis);
-      return handler({ axis, bench, simulated, query: request.query, body, owner });
+      return handler({ RED, axis, bench, simulated, query: request.query, body, owner });
     });
   }
 }

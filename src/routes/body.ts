@@ -19,6 +19,11 @@ export class Body<Name extends string> {
     this.fields = input;
   }
 
+  /** For what the library reads itself. */
+  value(name: Name): unknown {
+    return this.fields[name];
+  }
+
   number(name: Name, unit?: string): number {
     return toNumber(this.fields[name], name, { unit });
   }

@@ -2,7 +2,9 @@ import { jog, JOG_TERM_MS } from '../lib/commissioning/jog';
 import { parseCommand } from '../lib/language/parse-command';
 import { DIRECTIONS, REFERENCE_METHODS } from '../lib/jobs/reference';
 import { sendCommand } from '../lib/axis/send-command';
-import { stopAxes } from '../lib/axis/stop';
+import { control, CONTROL_ACTIONS } from '../lib/axis/control';
+import { stopWithProgram } from '../lib/commissioning/stop-all';
+import { WAYS } from '../lib/units/positions';
 import { startsMotion, startsProgram } from '../lib/protocol/traits';
 import type { Routes } from './axis-route';
 import { Body } from './body';
@@ -11,17 +13,28 @@ import type { CommandReply, StopReply } from './replies';
 export const MOTION_ROUTES: Routes = {
   /** Its body is not looked at, so that nothing in it can keep a motor running. */
   async 'post stop'({ axis, bench }): Promise<StopReply> {
-    await stopAxes(axis, [], { wait: false, stopProgram: axis.module.programMayRun });
+    await stopWithProgram(axis);
     return { ticket: bench.tickets.issue() };
   },
 
   'post move'({ axis, bench, body: input }) {
-    const body = new Body(input, ['ticket', 'mode', 'position', 'velocity']);
+    const body = new Body(input, ['ticket', 'mode', 'position', 'velocity', 'way']);
     const mode = body.choice('mode', ['absolute', 'relative']);
-    const position = body.number('position', axis.scale.positionUnit);
+    const position = axis.checkTarget(body.value('position'), mode);
+    const way = body.value('way') === undefined ? undefined : body.choice('way', WAYS);
     const velocity = body.optionalNumber('velocity', axis.scale.velocityUnit);
     bench.tickets.check(body.ticket('ticket'));
-    return axis.move(position, { mode, velocity, wait: false });
+    return axis.move(position, { mode, velocity, way, wait: false });
+  },
+
+  async 'post control'({ axis, bench, body: input }): Promise<StopReply> {
+    const body = new Body(input, ['ticket', 'action', 'percent']);
+    const action = body.choice('action', CONTROL_ACTIONS);
+    const percent = action === 'override' ? body.number('percent', '%') : undefined;
+    const letsMove = action === 'resume' || action === 'enable' || Boolean(percent);
+    if (letsMove) bench.tickets.check(body.ticket('ticket'));
+    await control(axis, action, { percent });
+    return { ticket: bench.tickets.issue() };
   },
 
   'post reference'({ axis, bench, body: input, owner }) {

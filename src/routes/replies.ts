@@ -18,6 +18,10 @@ export interface StopReply {
   readonly ticket: Ticket;
 }
 
+export interface StopAllReply {
+  readonly unconfirmed: (AxisEntry & { readonly message: string })[];
+}
+
 export interface LeaseReply<Result> {
   readonly result: Result;
 }

@@ -5,15 +5,22 @@ import { Body } from './body';
 import type { LiveReply } from './replies';
 
 export const WATCH_ROUTES: Routes = {
-  'get live': (call) =>
-    look(call, call.query.after === undefined ? undefined : toNumber(call.query.after, 'after')),
+  'get live': (call) => look(call, afterOf(call)),
 
-  /** The same, and has the module sampled. */
+  /** The same, and has the module read. */
+  'get watch'(call) {
+    call.bench.watch();
+    return look(call, afterOf(call));
+  },
+
+  /** The same, and has the module set up. */
   'post live'(call) {
     const after = new Body(call.body, ['after']).optionalNumber('after');
     call.bench.sample();
     return look(call, after);
   },
+
+  'get positions': ({ axis }) => axis.config.positions,
 
   'get bus': ({ bench, query }) => bench.lookAtBus(toBoolean(query.readings ?? false, 'readings')),
 
@@ -22,6 +29,10 @@ export const WATCH_ROUTES: Routes = {
     simulated.control(body, axis.config.motor);
   },
 };
+
+function afterOf({ query }: Call): number | undefined {
+  return query.after === undefined ? undefined : toNumber(query.after, 'after');
+}
 
 function look({ axis, bench, simulated }: Call, after: number | undefined): LiveReply {
   return { ...bench.look(after), simulated: simulated?.state(axis.config.motor) };

@@ -4,9 +4,9 @@ import { History } from '../../src/editor/sidebar/panels/history';
 import { bench } from './support';
 
 /** Looks ten times a second, as the sidebar does, and gives the last state. */
-async function watch(rig, ms) {
+async function watch(rig, ms, how = 'sample') {
   for (let watched = 0; watched < ms; watched += 100) {
-    rig.bench.sample();
+    rig.bench[how]();
     rig.bench.look();
     await rig.clock.advance(100);
   }
@@ -32,7 +32,7 @@ describe('the live state', () => {
     assert.deepEqual([latest.position, latest.velocity, latest.load], [0, 0, null]);
   });
 
-  it('sends nothing for those who may only look, and shows them what others sample', async () => {
+  it('sends nothing for a mere look, which shows what others sample', async () => {
     const rig = bench({ runCurrent: 1 });
     const lookOn = async (ms) => {
       for (let waited = 0; waited < ms; waited += 100) {
@@ -52,6 +52,44 @@ describe('the live state', () => {
     rig.sent.length = 0;
     assert.equal((await lookOn(1000)).latest, undefined);
     assert.deepEqual(rig.sent, []);
+  });
+
+  for (const firmware of ['1.19', 'latest']) {
+    it(`shows a reader the axis on firmware ${firmware}, and writes nothing`, async () => {
+      const positions = [{ name: 'far', position: 2 }];
+      const rig = bench(
+        { runCurrent: 1, microsteps: 16, heartbeatMs: 500, positions },
+        { firmware },
+      );
+      rig.module.execute({ opcode: 4, type: 0, motor: 0, value: 12_800 });
+      const { latest, positionName, model, signals } = await watch(rig, 3000, 'watch');
+      assert.deepEqual(
+        [latest.position, positionName, model, signals.IN0],
+        [2, 'far', 'TMCM-1140', 0],
+      );
+      assert.deepEqual(
+        rig.sent.filter((it) => !/^(GAP|GIO|136) /.test(it)),
+        [],
+      );
+    });
+  }
+
+  it('sets a module up in full that has restarted since a reader saw it', async () => {
+    const rig = bench({ microsteps: 16 });
+    rig.module.execute({ opcode: 5, type: 140, motor: 0, value: 4 });
+    await watch(rig, 500, 'watch');
+    await rig.clock.advance(2000);
+    for (const power of [false, true]) rig.module.control({ power });
+    await rig.clock.advance(3000);
+    await rig.run(rig.axis.move(8));
+    assert.ok(Math.abs(rig.millimetres() - 8) < 0.01, String(rig.millimetres()));
+  });
+
+  it('tells a failed set-up from an outage', async () => {
+    assert.equal((await watch(bench({ maxVelocity: 900 }), 1000)).setUpFailed, true);
+    const rig = bench();
+    rig.module.control({ power: false });
+    assert.equal((await watch(rig, 2000)).setUpFailed, false);
   });
 
   it('polls only while somebody looks', async () => {

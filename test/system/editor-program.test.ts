@@ -3,8 +3,18 @@ import { type Editor, openEditor } from './support/browser';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 
 const EDITORS = {
-  monaco: { mark: '.squiggly-error', keyword: '.view-line span span:not(.mtk1)' },
-  ace: { mark: '.tmcl-ace-error', keyword: '.ace_keyword' },
+  monaco: {
+    suggestion: '.suggest-widget .monaco-list-row',
+    warning: '.squiggly-warning',
+    mark: '.squiggly-error',
+    keyword: '.view-line span span:not(.mtk1)',
+  },
+  ace: {
+    suggestion: '.ace_autocomplete .ace_line',
+    warning: '.tmcl-ace-warning',
+    mark: '.tmcl-ace-error',
+    keyword: '.ace_keyword',
+  },
 };
 
 for (const [lib, selectors] of Object.entries(EDITORS)) {
@@ -42,6 +52,31 @@ for (const [lib, selectors] of Object.entries(EDITORS)) {
       await editor.save();
       const saved = (await editor.nodes()).find(({ id }) => id === 'program');
       assert.equal(saved?.source, 'ror 0, 5 + 1');
+      assert.deepEqual(editor.problems, []);
+    });
+
+    it('completes an instruction and a parameter, and marks a value that is too high', async () => {
+      const { keyboard } = editor.page;
+      await editor.edit('program');
+      const source = editor.dialog.locator('[data-setting=source]');
+      await source.locator('.tmcl-source').click();
+      await keyboard.press('Control+A');
+      for (const [begun, word, then] of [
+        ['sap', 'SAP', ' '],
+        ['maxvelo', 'maxVelocity', ', 0, 5000'],
+      ]) {
+        await keyboard.type(begun.slice(0, -1));
+        await keyboard.press('Control+Space');
+        await keyboard.type(begun.slice(-1));
+        await editor.page.locator(selectors.suggestion).first().getByText(word).first().waitFor();
+        await keyboard.press('Tab');
+        await keyboard.type(then);
+      }
+      await source.locator(selectors.warning).first().waitFor();
+      await source.getByText(/^Line 1: .*2047/).waitFor();
+      await editor.save();
+      const saved = (await editor.nodes()).find(({ id }) => id === 'program');
+      assert.equal(saved?.source, 'SAP maxVelocity, 0, 5000');
       assert.deepEqual(editor.problems, []);
     });
   });

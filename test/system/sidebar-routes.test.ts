@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { MOTION_ROUTES } from '../../src/routes/motion-routes';
 import { PARAMETER_ROUTES } from '../../src/routes/parameter-routes';
+import { PROGRAM_ROUTES } from '../../src/routes/program-routes';
 import { TUNING_ROUTES } from '../../src/routes/tuning-routes';
 import { WATCH_ROUTES } from '../../src/routes/watch-routes';
 import { openEditor } from './support/browser';
+import { eventually } from './support/eventually';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { AXIS, axisRoutes, BUS, panel } from './support/sidebar';
 
@@ -17,6 +19,7 @@ const ROUTES = Object.keys({
   ...WATCH_ROUTES,
   ...MOTION_ROUTES,
   ...PARAMETER_ROUTES,
+  ...PROGRAM_ROUTES,
   ...TUNING_ROUTES,
 });
 const paths = (method: string) =>
@@ -51,12 +54,17 @@ describe("the sidebar's routes, behind a login and under httpAdminRoot", () => {
       assert.equal((await stranger.call(path, {})).status, 401, path);
   });
 
-  it('let a read-only user look, which sends nothing, and do no more', async () => {
+  it('let a read-only user look, which only reads, and do no more', async () => {
     for (const path of paths('get')) assert.equal((await guest.call(path)).status, 200, path);
     for (const path of paths('post')) assert.equal((await guest.call(path, {})).status, 401, path);
     const move = { ticket: (await guest.live()).ticket, mode: 'absolute', position: 8 };
     assert.equal((await guest.call('move', move)).status, 401);
-    assert.equal((await (await guest.call('bus')).json()).frames, 0);
+    const token = await red.login('guest', 'password');
+    assert.equal((await red.request('tmcl/stop', { body: {}, token })).status, 401);
+    await eventually('a reading', async () => (await (await guest.call('watch')).json()).latest);
+    const { frames, exchanges } = await (await guest.call('bus?readings=false')).json();
+    assert.ok(frames > 0);
+    assert.deepEqual(exchanges, []);
   });
 
   it('show a read-only user the axis, in German, with every control off', async () => {
@@ -68,9 +76,10 @@ describe("the sidebar's routes, behind a login and under httpAdminRoot", () => {
       assert.equal(await sidebar.isVisible(), false);
       await editor.page.evaluate("RED.sidebar.show('tmcl-sidebar')");
       await sidebar.getByText('Nur Ansicht').waitFor();
-      assert.equal((await admin.call('live', {})).status, 200);
+      await sidebar.locator('.tmcl-position').getByText('0.000').waitFor();
       await sidebar.getByText('TMCM-1140, Firmware 1.46').waitFor();
-      for (const name of ['reference', 'tuning', 'bus']) await panel(editor, name);
+      for (const name of ['positions', 'reference', 'tuning', 'program', 'bus'])
+        await panel(editor, name);
       const enabled = await sidebar.locator('button:enabled:visible').allInnerTexts();
       assert.deepEqual(enabled, []);
       assert.doesNotMatch(await sidebar.innerText(), /\b(sidebar|common|groups)\.\w/);
@@ -120,6 +129,8 @@ describe("the sidebar's routes, behind a login and under httpAdminRoot", () => {
       move: { mode: 'relative', position: 8 },
       jog: { lease: 'b', direction: 'positive' },
       reference: { method: 'switch' },
+      control: { action: 'resume' },
+      program: { action: 'run' },
       command: { command: 'ROR 0, 500' },
       tune: { lease: 'c', confirmed: true, from: 0, to: 40, velocity: 20 },
     };

@@ -121,8 +121,7 @@ describe('the sidebar', () => {
   });
 
   it('exports the plot as it was when it was paused', async () => {
-    await panel(editor, 'plot');
-    await button('Pause').click();
+    await (await panel(editor, 'plot')).getByRole('button', { name: 'Pause' }).click();
     const exported = async () => {
       const [download] = await Promise.all([
         editor.page.waitForEvent('download'),

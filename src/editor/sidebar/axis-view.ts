@@ -58,7 +58,7 @@ export class AxisView {
     const shape = JSON.stringify([live.units, live.simulated?.stage.kind]);
     if (this.built?.shape !== shape) this.built = { shape, units: this.build(live) };
     this.root.classList.remove('tmcl-stale');
-    this.header.show(live, this.built.units);
+    this.header.show(this.session.axisId, live, this.built.units);
     const wasReady = this.isReady;
     this.isReady = live.latest !== undefined && !live.awaitsSetUp;
     for (const section of this.sections) {

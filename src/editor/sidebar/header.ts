@@ -1,16 +1,12 @@
 import type { NodeInstance } from '@node-red/editor-client';
 import { messageOf } from '../../lib/errors';
-import type { AxisEntry, LiveReply } from '../../routes/replies';
+import type { AxisEntry, LiveReply, StopAllReply } from '../../routes/replies';
+import { callAdmin } from '../shared/admin';
 import { element } from '../shared/dom';
 import { text } from '../shared/text';
 import { div, Feedback, hint, setText } from './controls';
 import { NO_VALUE, type Units } from './format';
 import { StopButton } from './stop-button';
-
-export interface HeaderActions {
-  readonly choose: (axisId: string) => void;
-  readonly stop: () => Promise<void>;
-}
 
 /** What stays in view while the panels scroll: the axis, where it is, what is wrong, and Stop. */
 export class Header {
@@ -23,11 +19,14 @@ export class Header {
   private readonly referenced = div('tmcl-referenced');
   private readonly problem = new Feedback();
   private readonly stopFeedback = new Feedback();
+  /** The axes that the last stop may have missed, until each is seen to stand. */
+  private unstopped = new Set<string>();
+  private listed: readonly AxisEntry[] = [];
 
-  constructor(private readonly actions: HeaderActions) {
+  constructor(choose: (axisId: string) => void) {
     const mayWrite = RED.user.hasPermission('tmcl.write');
     this.stopButton.button.disabled = !mayWrite;
-    this.axes.addEventListener('change', () => actions.choose(this.axes.value));
+    this.axes.addEventListener('change', () => choose(this.axes.value));
     const readout = div(
       'tmcl-readout',
       div('tmcl-position', this.position, this.unit),
@@ -43,18 +42,28 @@ export class Header {
     if (!mayWrite) this.root.append(hint(text('sidebar.readOnly')));
   }
 
+  /** Stops every deployed axis, since the one that runs may not be the one that is shown. */
   stop(): void {
     if (this.stopButton.button.disabled) return;
     void this.stopFeedback.attempt(async () => {
-      await this.actions.stop().catch((error: unknown) => {
-        const isShown = messageOf(error) === this.problem.root.textContent;
-        throw new Error(`${text('sidebar.stopFailed')} ${isShown ? '' : messageOf(error)}`);
-      });
-      return undefined;
+      const { axes, reasons } = await callAdmin<StopAllReply>('POST', 'stop').then(
+        ({ unconfirmed }) => ({
+          axes: unconfirmed,
+          reasons: unconfirmed.map((axis) => `${nameOf(axis)}: ${axis.message}`),
+        }),
+        (error: unknown) => ({ axes: this.listed, reasons: [messageOf(error)] }),
+      );
+      this.unstopped = new Set(axes.map(({ id }) => id));
+      if (reasons.length === 0) return undefined;
+      const words = [text('sidebar.stopFailed'), ...reasons].join(' ');
+      // The keyboard's stop also works with the sidebar out of sight.
+      if (!this.root.offsetParent) RED.notify($('<p>').text(words), { type: 'error' });
+      return [words, 'error'];
     });
   }
 
   listAxes(axes: readonly AxisEntry[], chosen: string | undefined): void {
+    this.listed = axes;
     this.root.hidden = axes.length === 0;
     const names = axes.map(nameOf);
     const options = axes.map((axis) => {
@@ -69,16 +78,21 @@ export class Header {
     if (this.axes.value !== chosen) this.axes.value = chosen ?? '';
   }
 
-  show(live: LiveReply, units: Units): void {
-    this.state.dataset.state = live.state;
-    setText(this.state, text(`sidebar.states.${live.state}`));
+  show(axisId: string, live: LiveReply, units: Units): void {
+    const state = live.setUpFailed && live.state === 'standstill' ? 'notSetUp' : live.state;
+    this.state.dataset.state = state;
+    setText(this.state, text(`sidebar.states.${state}`));
     setText(this.position, units.positionFigure(live.latest?.position));
     setText(this.unit, units.position);
-    setText(
-      this.referenced,
+    const remarks = [
+      live.positionName,
       text(live.referenced ? 'sidebar.referenced' : 'sidebar.notReferenced'),
-    );
-    if (live.state === 'standstill') this.stopFeedback.say('');
+      live.overridePercent !== 100 && text('sidebar.overridden', { percent: live.overridePercent }),
+    ];
+    setText(this.referenced, remarks.filter(Boolean).join(' · '));
+    const stands = live.latest?.velocity === 0;
+    if (stands && this.unstopped.delete(axisId) && this.unstopped.size === 0)
+      this.stopFeedback.say('');
     this.problem.say(live.problem ?? '', 'error');
   }
 

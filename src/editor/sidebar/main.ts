@@ -30,7 +30,7 @@ function plugin(): object {
         enableOnEdit: true,
       });
       RED.events.on('login', reset);
-      RED.actions.add(STOP_ACTION, () => tab.stopAxis());
+      RED.actions.add(STOP_ACTION, () => tab.stop());
       const settings = Reflect.get(RED.settings, ID) as { showOnLoad?: boolean } | undefined;
       // After the editor has brought back the tab that it showed last.
       if (settings?.showOnLoad) RED.events.on('flows:loaded', () => setTimeout(show));

@@ -37,7 +37,7 @@ export class Session {
     const { seenUntilMs: after, ticket } = this;
     const live = await (this.mayWrite
       ? this.post<LiveReply>('live', { after })
-      : this.get<LiveReply>(`live${after ? `?after=${after}` : ''}`));
+      : this.get<LiveReply>(`watch${after ? `?after=${after}` : ''}`));
     this.seenUntilMs = live.ticket.atMs;
     // A stop may have brought a newer one meanwhile.
     if (this.ticket === ticket) this.ticket = live.ticket;
@@ -49,8 +49,9 @@ export class Session {
     return this.post(route, { ...body, ticket: this.ticket });
   }
 
-  async stop(): Promise<void> {
-    this.ticket = (await this.post<StopReply>('stop')).ticket;
+  /** The same for what may be a stop, after which the next press needs a new ticket. */
+  async command(route: string, body: object): Promise<void> {
+    this.ticket = (await this.move<StopReply>(route, body)).ticket;
   }
 
   /** A motion that goes on only while `held` lasts and this page keeps saying so. */
@@ -79,7 +80,12 @@ export class Session {
     } finally {
       clearInterval(renewing);
       unsubscribe();
+      if (this.holding === held) this.holding = undefined;
     }
+  }
+
+  get isHolding(): boolean {
+    return this.holding !== undefined;
   }
 
   /** Ends the jog or tuning that this page holds, if any. */

@@ -5,6 +5,7 @@ import { callAdmin } from '../shared/admin';
 import { text } from '../shared/text';
 import { AxisView } from './axis-view';
 import { div, setText } from './controls';
+import { axesOnTab, onFocus } from './focus';
 import { Header } from './header';
 import { poll } from './poll';
 
@@ -25,6 +26,9 @@ export class Tab {
   private onScreen = false;
   /** Lists in a row that lacked the axis that is shown. */
   private misses = 0;
+  private axes: AxisEntry[] = [];
+  /** The axes that the user has turned to in the workspace, until one of them is shown. */
+  private focus: string[] = [];
   /** Made at first sight: the editor loads a plugin before the texts and the login that it needs. */
   private header: Header | undefined;
   private view: AxisView | undefined;
@@ -35,15 +39,16 @@ export class Tab {
     const { signal } = this.listeners;
     this.observer.observe(this.root);
     document.addEventListener('visibilitychange', () => this.noteSight(), { signal });
+    onFocus((axisIds) => this.follow(axisIds), signal);
     this.root.addEventListener('keydown', (event) => {
-      if (event.key === 'Escape') this.stopAxis();
+      if (event.key === 'Escape') this.stop();
       // Held down, it would pile up steps or commands, which run on after it is let go.
       if (event.key === 'Enter' && event.repeat) event.preventDefault();
     });
   }
 
-  stopAxis(): void {
-    if (this.view) this.header?.stop();
+  stop(): void {
+    (this.header ??= this.createHeader()).stop();
   }
 
   /** Builds it anew, as for another user. */
@@ -76,12 +81,9 @@ export class Tab {
   }
 
   private createHeader(): Header {
-    const header: Header = new Header({
-      choose: (axisId) => {
-        localStorage.setItem(CHOSEN_AXIS, axisId);
-        this.showAxis(header, axisId);
-      },
-      stop: async () => this.view?.session.stop(),
+    const header: Header = new Header((axisId) => {
+      localStorage.setItem(CHOSEN_AXIS, axisId);
+      this.showAxis(header, axisId);
     });
     header.listAxes([], undefined);
     this.root.append(header.root, this.empty);
@@ -106,14 +108,34 @@ export class Tab {
     });
   }
 
+  private follow(axisIds: string[]): void {
+    // Another axis would end the tuning or jog that this page holds.
+    if (!axisIds.some(Boolean) || this.view?.session.isHolding) return;
+    this.focus = axisIds;
+    if (this.header && this.inSight && this.view) this.choose(this.header);
+  }
+
   private list(header: Header, axes: AxisEntry[]): void {
     const shown = this.view?.session.axisId;
-    const isListed = (axisId: string | null | undefined): axisId is string =>
-      axes.some(({ id }) => id === axisId);
+    const isMissing = shown !== undefined && !axes.some(({ id }) => id === shown);
     // In a deploy an axis is missing for a moment, and the buttons must not turn to another one.
-    if (shown !== undefined && !isListed(shown) && ++this.misses < MOST_MISSES) return;
+    if (isMissing && ++this.misses < MOST_MISSES) return;
     this.misses = 0;
-    const chosen = [shown, localStorage.getItem(CHOSEN_AXIS), axes[0]?.id].find(isListed);
+    const hasNew = axes.some(({ id }) => !this.axes.some((known) => known.id === id));
+    this.axes = axes;
+    if (hasNew && this.focus.length === 0) this.follow(axesOnTab());
+    this.choose(header);
+  }
+
+  /** The axis that is shown stays, unless the user has turned to others. */
+  private choose(header: Header): void {
+    const { axes } = this;
+    const shown = this.view?.session.axisId;
+    const listed = axes.map(({ id }) => id);
+    const focused = this.focus.splice(0).filter((id) => listed.includes(id));
+    const candidates = focused.length > 0 ? focused : listed;
+    const preferred = [shown, localStorage.getItem(CHOSEN_AXIS)];
+    const chosen = preferred.find((id) => id && candidates.includes(id)) ?? candidates[0];
     header.listAxes(axes, chosen);
     setText(this.empty, chosen === undefined ? text('sidebar.noAxis') : '');
     if (chosen !== shown) this.showAxis(header, chosen);

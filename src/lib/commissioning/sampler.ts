@@ -1,5 +1,6 @@
-import type { Round } from '../arbiter/poller';
+import type { Round, Watch } from '../arbiter/poller';
 import { isOutage } from '../errors';
+import type { Model } from '../models/model';
 import { inputPorts } from '../models/ports';
 import type { Axis } from '../axis/axis';
 import { ifPresent } from '../module/reads';
@@ -8,6 +9,8 @@ import { type Command, command, commandKey } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AnalogPort, AP, PortBank } from '../protocol/parameter-numbers';
 import type { Unsubscribe } from '../async/signal';
+import { axisGauge, bystanderGauge, type Gauge } from './gauge';
+import { paceLooks } from './pace';
 
 /** In the axis's units. Null is what this module cannot tell. */
 export interface MotionSample {
@@ -24,8 +27,6 @@ export interface MotionSample {
 export type Signals = Readonly<Record<string, number>>;
 
 const INTERVAL_MS = 50;
-const SLOWEST_INTERVAL_MS = 1000;
-/** On a slow line, looking pauses so that it takes no more than this share of the time. */
 const SHARE_OF_LINE = 1 / 3;
 const SIGNALS_PER_LOOK = 2;
 const MOST_SAMPLES = 100;
@@ -47,41 +48,60 @@ export class Sampler {
   signals: Signals = {};
   /** Why the last look failed. */
   error: Error | undefined;
-  readonly stop: Unsubscribe;
+  /** The named position at which the motor stands. */
+  positionName: string | undefined;
+  gauge: Gauge | undefined;
+  private readonly watch: Watch;
+  private unwatchRestarts: Unsubscribe | undefined;
   /** What the firmware has refused, so that it is not asked for again and again. */
   private readonly absent = new Set<number>();
   private due: [string, Command][] = [];
 
-  constructor(private readonly axis: Axis) {
-    this.stop = axis.module.watch({
+  /** @param isInHand Until then, nothing but readings is sent. */
+  constructor(
+    private readonly axis: Axis,
+    private readonly isInHand: () => boolean,
+  ) {
+    const { poller, clock } = axis.module;
+    this.watch = poller.watch({
       intervalMs: INTERVAL_MS,
-      look: (round) => this.look(round),
+      look: paceLooks(clock, INTERVAL_MS, SHARE_OF_LINE, (round) => this.look(round)),
       onError: (error) => {
         this.error = error;
         if (isOutage(error)) this.absent.clear();
         this.signals = {};
+        this.gauge = this.positionName = undefined;
       },
     });
   }
 
-  private async look(round: Round): Promise<number | undefined> {
-    const { clock } = this.axis.module;
-    const { module, registers } = this.axis.motor;
-    await module.ready();
-    await registers.refresh();
-    const startMs = clock.nowMs();
-    const sample = await this.readMotion(round);
-    this.samples = [...this.samples.slice(1 - MOST_SAMPLES), sample];
-    await this.readSignals(round);
-    this.error = undefined;
-    const pauseMs = Math.min((clock.nowMs() - startMs) / SHARE_OF_LINE, SLOWEST_INTERVAL_MS);
-    return pauseMs > INTERVAL_MS ? startMs + pauseMs : undefined;
+  stop(): void {
+    this.watch.stop();
+    this.unwatchRestarts?.();
   }
 
-  private async readMotion(round: Round): Promise<MotionSample> {
-    const { scale, module } = this.axis;
+  private async look(round: Round): Promise<void> {
+    const { axis } = this;
+    const isInHand = this.isInHand();
+    if (isInHand) this.unwatchRestarts ??= axis.module.watchForRestart();
+    const gauge = await (isInHand
+      ? axisGauge(axis)
+      : bystanderGauge(axis, round, this.gauge?.identity));
+    const { model } = gauge.identity ?? axis.module;
+    const sample = await this.readMotion(round, gauge, model);
+    const { position, velocity } = sample;
+    this.gauge = gauge;
+    this.samples = [...this.samples.slice(1 - MOST_SAMPLES), sample];
+    this.positionName =
+      position === null || velocity ? undefined : gauge.positions.nameAt(position)?.name;
+    await this.readSignals(round, model);
+    this.error = undefined;
+  }
+
+  private async readMotion(round: Round, gauge: Gauge, model: Model): Promise<MotionSample> {
+    const { scale } = gauge;
     const optional = async (name: keyof typeof AP): Promise<number | undefined> =>
-      module.has(name) ? this.readIfPresent(round, this.get(name)) : undefined;
+      has(model, name) ? this.readIfPresent(round, this.get(name)) : undefined;
     const inUnits = (microsteps: number): number | null =>
       scale.knowsPositions ? scale.toPosition(microsteps) : null;
 
@@ -92,8 +112,8 @@ export class Sampler {
     const bracketed = encoder !== undefined && velocity !== 0;
     const position = bracketed ? await round.readAnew(this.get('actualPosition')) : before;
     return {
-      atMs: module.clock.nowMs(),
-      position: scale.knowsPositions ? this.axis.positionAt(position) : null,
+      atMs: this.axis.module.clock.nowMs(),
+      position: scale.knowsPositions ? gauge.positionAt(position) : null,
       velocity: scale.knowsSpeeds ? tidy(scale.toVelocity(velocity), 6) : null,
       load: load ?? null,
       deviation: encoder === undefined ? null : inUnits(beyond(encoder, before, position)),
@@ -101,20 +121,18 @@ export class Sampler {
   }
 
   /** A few at each look, since all at once would hold up the moves that share the poll. */
-  private async readSignals(round: Round): Promise<void> {
-    if (this.due.length === 0) this.due = this.signalSources();
+  private async readSignals(round: Round, model: Model): Promise<void> {
+    if (this.due.length === 0) this.due = this.signalSources(model);
     for (const [name, source] of this.due.splice(0, SIGNALS_PER_LOOK)) {
       const value = await this.readIfPresent(round, source);
       if (value !== undefined) this.signals = { ...this.signals, [name]: value };
     }
   }
 
-  private signalSources(): [string, Command][] {
-    const { module } = this.axis;
-    const { model } = module;
+  private signalSources(model: Model): [string, Command][] {
     const sources = new Map<string, Command>();
     for (const name of SWITCHES_AND_DRIVER) {
-      if (module.has(name)) sources.set(name, this.get(name));
+      if (has(model, name)) sources.set(name, this.get(name));
     }
     for (const [index, port] of inputPorts(model).entries()) {
       sources.set(`IN${index}`, command(Op.GIO, port, PortBank.inputs));
@@ -140,6 +158,10 @@ export class Sampler {
   private get(name: keyof typeof AP): Command {
     return command(Op.GAP, AP[name], this.axis.config.motor);
   }
+}
+
+function has({ axisParameters }: Model, name: string): boolean {
+  return axisParameters.some((it) => it.name === name && !it.absent);
 }
 
 /** The motor moves on between readings, so only what lies outside the two around it is a deviation. */

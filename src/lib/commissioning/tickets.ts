@@ -13,7 +13,7 @@ const VALID_MS = 3000;
 /** A network can delay and reorder requests. Tickets keep that from making a motion late. */
 export class Tickets {
   /** An older ticket is for an axis that has been replaced, perhaps by one with other units. */
-  private readonly sinceMs: number;
+  readonly sinceMs: number;
 
   constructor(private readonly axis: Axis) {
     this.sinceMs = axis.module.clock.nowMs();

@@ -1,8 +1,10 @@
 import type { Axis } from '../axis/axis';
+import { isOutage } from '../errors';
 import type { MotorState } from '../motor/motor';
 import { BusLog, type BusReport } from './bus-log';
 import { Leases } from './leases';
 import { OnDemand } from './on-demand';
+import { Inspector } from './program/inspector';
 import { type MotionSample, Sampler, type Signals } from './sampler';
 import { type Ticket, Tickets } from './tickets';
 import type { TuningOptions, TuningProgress } from './tuning/tune';
@@ -10,17 +12,30 @@ import type { TuningOptions, TuningProgress } from './tuning/tune';
 /** An axis as it is now, as plain JSON. */
 export interface LiveState {
   readonly ticket: Ticket;
+  /** Tells this axis from the one that a deploy puts in its place. */
+  readonly deployedAtMs: number;
   readonly state: MotorState;
+  /** Both can hold while the state is another. */
+  readonly isPaused: boolean;
+  readonly isDisabled: boolean;
+  readonly overridePercent: number;
+  /** Of the named position at which the axis stands. */
+  readonly positionName?: string;
   readonly referenced: boolean;
   /** The module answers and still lacks the axis's start-up settings. */
   readonly awaitsSetUp: boolean;
+  /** The module answers, and cannot be given them. */
+  readonly setUpFailed: boolean;
   /** What keeps the axis from working, or what ended its last motion. */
   readonly problem?: string;
   /** Absent until the module has answered. */
   readonly model?: string;
   readonly firmware?: string;
   readonly link: { readonly name: string; readonly address: number; readonly motor: number };
-  readonly units: Pick<Axis['config'], 'unit' | 'speedUnit'>;
+  readonly units: Pick<
+    Axis['config'],
+    'unit' | 'unitName' | 'speedUnit' | 'travelPerRev' | 'fullSteps' | 'invert' | 'period'
+  >;
   readonly limits: { readonly min?: number; readonly max?: number };
   /** Absent while the module is not sampled, or cannot be read. */
   readonly latest?: MotionSample;
@@ -38,16 +53,21 @@ export class Workbench {
   private tuning: TuningProgress | undefined;
   private readonly sampler: OnDemand<Sampler>;
   private readonly log: OnDemand<BusLog>;
+  private readonly inspector: OnDemand<Inspector>;
+  private isClaimed = false;
 
   private constructor(readonly axis: Axis) {
     const { clock, arbiter } = axis.module;
     this.leases = new Leases(clock);
     this.tickets = new Tickets(axis);
-    this.sampler = new OnDemand(clock, () => new Sampler(axis));
+    const isInHand = (): boolean => this.isClaimed || axis.module.identity !== undefined;
+    this.sampler = new OnDemand(clock, () => new Sampler(axis, isInHand));
+    this.inspector = new OnDemand(clock, () => new Inspector(axis.module));
     this.log = new OnDemand(clock, () => new BusLog(arbiter));
     axis.life.onEnd(() => {
       this.sampler.stop();
       this.log.stop();
+      this.inspector.stop();
     });
   }
 
@@ -59,9 +79,21 @@ export class Workbench {
 
   /** Sets the module up and samples it, for as long as this is called again and again. */
   sample(): void {
-    this.axis.life.throwIfEnded();
+    this.watch();
+    this.isClaimed = true;
     this.axis.connect();
+  }
+
+  /** The same for those who may only look: it reads the module as it is, and sets nothing up. */
+  watch(): void {
+    this.axis.life.throwIfEnded();
     this.sampler.use();
+  }
+
+  /** Has the stored program watched, for as long as this is called again and again. */
+  inspect(): Inspector {
+    this.axis.life.throwIfEnded();
+    return this.inspector.use();
   }
 
   /**
@@ -73,20 +105,29 @@ export class Workbench {
     const { config, module, motor } = axis;
     // The bus view is to show what happened before it was opened.
     this.listen();
-    const { samples = [], signals = {}, error } = this.sampler.running ?? {};
+    const { samples = [], signals = {}, error, gauge, positionName } = this.sampler.running ?? {};
+    const { unit, unitName, speedUnit, travelPerRev, fullSteps, invert, period } = config;
+    const { isPaused, isDisabled, overridePercent } = motor.interlock;
+    const identity = module.identity ?? gauge?.identity;
     const latest = error ? undefined : samples.at(-1);
     // The axis knows of motion that is not its own only while a flow watches for it.
     const state = axis.state === 'standstill' && latest?.velocity ? 'moving' : axis.state;
     return {
       ticket: this.tickets.issue(),
+      deployedAtMs: this.tickets.sinceMs,
       state,
+      isPaused,
+      isDisabled,
+      overridePercent,
+      positionName,
       referenced: axis.isReferenced,
       awaitsSetUp: motor.upkeep.isLoaded && !axis.isReady && !axis.setUpError,
+      setUpFailed: axis.setUpError !== undefined && !isOutage(axis.setUpError),
       problem: (error ?? axis.setUpError ?? motor.fault)?.message,
-      model: module.identity?.model.name,
-      firmware: module.identity?.version?.firmware,
+      model: identity?.model.name,
+      firmware: identity?.version?.firmware,
       link: { name: module.arbiter.link.name, address: config.address, motor: config.motor },
-      units: { unit: config.unit, speedUnit: config.speedUnit },
+      units: { unit, unitName, speedUnit, travelPerRev, fullSteps, invert, period },
       limits: { min: config.minPosition, max: config.maxPosition },
       latest,
       samples: samples.filter(({ atMs }) => atMs > seenUntilMs),

@@ -12,11 +12,11 @@ import { ignore } from '../async/single-flight';
 import { ProgramMemory } from './memory';
 import { inProgramTurn, type Turn } from './turn';
 
-const STATES = ['stopped', 'running', 'stepping', 'reset'] as const;
+export const PROGRAM_STATES = ['stopped', 'running', 'stepping', 'reset'] as const;
 const RunFrom = { programCounter: 0, address: 1 } as const;
 
 export interface ProgramStatus {
-  readonly state: (typeof STATES)[number] | 'unknown';
+  readonly state: (typeof PROGRAM_STATES)[number] | 'unknown';
   readonly programCounter: number;
   readonly autostart: boolean;
 }
@@ -34,7 +34,7 @@ async function readStatus(axis: Axis, options: CallOptions): Promise<ProgramStat
   const read = (parameter: number): Promise<number> =>
     axis.module.read(getGlobal(parameter), options);
   return {
-    state: STATES[await read(GP.applicationStatus)] ?? 'unknown',
+    state: PROGRAM_STATES[await read(GP.applicationStatus)] ?? 'unknown',
     programCounter: await read(GP.programCounter),
     autostart: (await ifPresent(read(GP.autoStart))) === 1,
   };

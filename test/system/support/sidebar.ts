@@ -11,10 +11,10 @@ export const AXIS = {
   ...{ maxVelocity: 40, velocity: 20, acceleration: 200 },
 };
 
-/** The routes of the axis `axis`, without a browser. */
-export function axisRoutes(red: NodeRed, token?: string) {
+/** The routes of an axis, without a browser. */
+export function axisRoutes(red: NodeRed, token?: string, id = 'axis') {
   const call = (route: string, body?: unknown) =>
-    red.request(`tmcl/axes/axis/${route}`, { body, token });
+    red.request(`tmcl/axes/${id}/${route}`, { body, token });
   const live = async (): Promise<any> => (await call('live')).json();
   return {
     call,

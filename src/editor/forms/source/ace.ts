@@ -1,4 +1,5 @@
-import { type Adapter, SYNTAX } from './syntax';
+import type { Completer } from './complete';
+import { type Adapter, type CodeEditor, SYNTAX } from './syntax';
 
 /** The part of Ace that we use. */
 declare const ace: {
@@ -8,6 +9,7 @@ declare const ace: {
 };
 
 interface Session {
+  getLine(row: number): string;
   setMode(mode: object): void;
   setAnnotations(annotations: object[]): void;
   addMarker(range: object, className: string, type: 'text'): number;
@@ -28,7 +30,33 @@ function createMode(): object {
   return Object.assign(new Mode(), { HighlightRules, lineCommentStart: '//' });
 }
 
-export const adaptAce: Adapter = (editor) => {
+interface AceEditor extends CodeEditor {
+  completers: object[];
+  setOptions(options: object): void;
+}
+
+function completerOf(complete: Completer): object {
+  return {
+    getCompletions(
+      _editor: unknown,
+      session: Session,
+      { row, column }: { row: number; column: number },
+      _prefix: string,
+      give: (error: null, completions: object[]) => void,
+    ): void {
+      const completions = complete(session.getLine(row).slice(0, column));
+      give(
+        null,
+        completions.map(({ word, detail }) => ({ value: word, docText: detail })),
+      );
+    },
+  };
+}
+
+export const adaptAce: Adapter = (codeEditor, complete) => {
+  const editor = codeEditor as AceEditor;
+  editor.setOptions({ enableBasicAutocompletion: true, enableLiveAutocompletion: true });
+  editor.completers = [completerOf(complete)];
   const { Range } = ace.require('ace/range');
   const session = editor.getSession() as Session;
   session.setMode(createMode());

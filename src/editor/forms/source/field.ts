@@ -1,4 +1,6 @@
 import type { Diagnostic } from '../../../lib/language/assembler';
+import { TMCM_1140 } from '../../../lib/models/catalogue';
+import type { Model } from '../../../lib/models/model';
 import { announceChange, element } from '../../shared/dom';
 import { text } from '../../shared/text';
 import { chosenModel } from '../axis-facts';
@@ -6,6 +8,7 @@ import type { Field, FieldOptions } from '../field';
 import { asText, isEnv, type Settings } from '../../shared/settings';
 import { adaptAce } from './ace';
 import { checkSource } from './check';
+import { completionsAt } from './complete';
 import { adaptMonaco } from './monaco';
 import type { CodeEditor } from './syntax';
 
@@ -13,7 +16,12 @@ import type { CodeEditor } from './syntax';
 const PAUSE_MS = 250;
 
 function diagnosticsOf(settings: Settings): Diagnostic[] {
-  return isEnv(settings.source) ? [] : checkSource(asText(settings.source), chosenModel(settings));
+  return isEnv(settings.source) ? [] : checkSource(asText(settings.source), modelOf(settings));
+}
+
+/** What a model would refuse is only a warning, so the likeliest one stands in for an unknown. */
+function modelOf(settings: Settings): Model {
+  return chosenModel(settings) ?? TMCM_1140;
 }
 
 /** A program's source in Node-RED's code editor. */
@@ -27,6 +35,13 @@ export function sourceField(options: FieldOptions): Field {
       const error = diagnosticsOf(settings).find(({ severity }) => severity === 'error');
       return error && text('program.errorAt', { line: error.line, message: error.message });
     },
+    warning(settings) {
+      const [first] = diagnosticsOf(settings);
+      if (!first) return undefined;
+      const warning = text('program.errorAt', { line: first.line, message: first.message });
+      const assumed = text('program.assumesModel', { model: TMCM_1140.name });
+      return chosenModel(settings) ? warning : `${warning}\n${assumed}`;
+    },
     render(slot, { id, settings }) {
       const box = element('div', { id: `${id}-editor`, className: 'node-text-editor tmcl-source' });
       slot.append(box);
@@ -36,7 +51,10 @@ export function sourceField(options: FieldOptions): Field {
         mode: 'ace/mode/text',
         value,
       }) as unknown as CodeEditor;
-      const adapted = (editor.type === 'monaco' ? adaptMonaco : adaptAce)(editor);
+      let model = modelOf(settings);
+      const adapted = (editor.type === 'monaco' ? adaptMonaco : adaptAce)(editor, (before) =>
+        completionsAt(before, editor.getValue(), model),
+      );
 
       let pause: number | undefined;
       editor.on('change', () => {
@@ -46,7 +64,10 @@ export function sourceField(options: FieldOptions): Field {
       $(box).on('input change keyup', (event) => event.stopPropagation());
       return {
         read: () => ({ source: editor.getValue() }),
-        refresh: (current) => adapted.mark(diagnosticsOf(current)),
+        refresh(current) {
+          model = modelOf(current);
+          adapted.mark(diagnosticsOf(current));
+        },
         dispose() {
           window.clearTimeout(pause);
           adapted.destroy();

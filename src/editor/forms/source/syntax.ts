@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../../lib/language/assembler';
 import { INSTRUCTIONS, Keywords } from '../../../lib/protocol/instructions';
+import type { Completer } from './complete';
 
 /** Node-RED's code editor, which is Monaco or Ace as the user prefers. */
 export interface CodeEditor {
@@ -11,7 +12,10 @@ export interface CodeEditor {
 }
 
 /** Teaches one kind of editor TMCL, and hides how it differs from the other. */
-export type Adapter = (editor: CodeEditor) => {
+export type Adapter = (
+  editor: CodeEditor,
+  complete: Completer,
+) => {
   mark(diagnostics: readonly Diagnostic[]): void;
   destroy(): void;
 };

@@ -38,7 +38,13 @@ export class History {
   toCsv(endMs: number, positionUnit: string, velocityUnit: string): string {
     const samples = this.samples.filter(({ atMs }) => atMs <= endMs);
     const startMs = samples[0]?.atMs ?? 0;
-    const head = `time,seconds,position (${positionUnit}),velocity (${velocityUnit}),load,deviation (${positionUnit})`;
+    const head = [
+      ...['time', 'seconds', `position (${positionUnit})`, `velocity (${velocityUnit})`],
+      ...['load', `deviation (${positionUnit})`],
+    ]
+      // A unit of the user's own may hold anything.
+      .map((title) => (/[",]/.test(title) ? `"${title.replaceAll('"', '""')}"` : title))
+      .join(',');
     const lines = samples.map((sample) =>
       [
         new Date(sample.atMs + this.offsetMs).toISOString(),

@@ -1,12 +1,20 @@
 import type { JogEnd, JogRequest } from '../../../lib/commissioning/jog';
 import type { Lapse } from '../../../lib/commissioning/leases';
 import { ignore } from '../../../lib/async/single-flight';
+import { WAYS } from '../../../lib/units/positions';
 import { text } from '../../shared/text';
-import { button, div, Feedback, form, forWriters, NumberField } from '../controls';
+import {
+  button,
+  div,
+  Feedback,
+  form,
+  forWriters,
+  labelled,
+  NumberField,
+  select,
+} from '../controls';
 import type { Panel } from '../panel';
 import { whileHeld } from './hold-button';
-
-const FIRST_STEP = { microsteps: 1600, rev: 0.1, deg: 10, mm: 1, custom: 1 };
 
 /** Jogging by step and by holding, and going to a position. */
 export const move: Panel = {
@@ -17,12 +25,15 @@ export const move: Panel = {
     const step = new NumberField(text('sidebar.move.step'), units.position, { positive: true });
     const speed = new NumberField(text('sidebar.velocity'), units.velocity, { positive: true });
     const target = new NumberField(text('sidebar.move.target'), units.position);
-    step.set(FIRST_STEP[live.units.unit]);
+    const { period } = live.units;
+    const way = select(WAYS.map((it) => [it, text(`sidebar.move.ways.${it}`)]));
+    step.set(units.sizes.step);
     speed.input.placeholder = text('common.fields.velocity.placeholder');
 
     const go = (mode: string, position: () => number): (() => void) =>
       feedback.handle(async () => {
-        await session.move('move', { mode, position: position(), velocity: speed.readOptional() });
+        const request = { mode, position: position(), velocity: speed.readOptional() };
+        await session.move('move', { ...request, way: way.value });
         return undefined;
       });
     const stepButton = (direction: JogRequest['direction']): HTMLElement => {
@@ -66,12 +77,13 @@ export const move: Panel = {
             'tmcl-entry',
             go('absolute', () => target.read()),
             target.root,
+            ...(period ? [labelled(text('sidebar.move.way'), way)] : []),
             button(text('sidebar.move.go'), 'arrow-right'),
           ),
         ),
         feedback.root,
       ],
-      update({ limits: { min, max } }) {
+      update({ limits: { min = period && 0, max = period } }) {
         const unlimited = min === undefined && max === undefined;
         target.input.placeholder = unlimited ? '' : `${min ?? ''} … ${max ?? ''}`;
       },

@@ -5,9 +5,9 @@ import { element } from '../../shared/dom';
 import { factsOf, legendOf, meaningOf } from '../../shared/parameters';
 import { findText, text } from '../../shared/text';
 import { button, checkbox, div, Feedback, form, hint, NumberField, setText } from '../controls';
-import { unitText } from '../format';
+import { unitText } from '../../shared/units';
 import type { Session } from '../session';
-import { addToStartUp } from '../startup-settings';
+import { addToStartUp } from '../edit-axis';
 
 /** One parameter: its value on a line that opens to what it means and the means to change it. */
 export class ParameterRow {

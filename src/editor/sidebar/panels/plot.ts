@@ -1,3 +1,4 @@
+import { unitNames } from '../../../lib/units/axis-options';
 import { text } from '../../shared/text';
 import { button, div, download } from '../controls';
 import { figure, fileName } from '../format';
@@ -6,8 +7,6 @@ import { Chart, type ChartOptions } from './chart';
 import { History, type Trace, TRACES } from './history';
 
 const SPAN_S = 20;
-/** About a hundredth of a turn. */
-const LEAST_TRAVEL = { microsteps: 500, rev: 0.01, deg: 4, mm: 0.1, custom: 0.1 };
 const LEAST_LOAD_RANGE = 100;
 
 /** Position, speed, load and encoder deviation over time. It records on while it is paused. */
@@ -15,11 +14,10 @@ export const plot: Panel = {
   name: 'plot',
   openAtFirst: false,
   create({ units, live }) {
-    const { unit, speedUnit } = live.units;
     const travel = {
       unit: units.position,
-      leastRange: LEAST_TRAVEL[unit],
-      format: units.positionFigure.bind(units),
+      leastRange: units.sizes.least,
+      format: units.distanceFigure.bind(units),
     };
     const scales: Record<Trace, Pick<ChartOptions, 'unit' | 'leastRange' | 'format'>> = {
       position: travel,
@@ -48,8 +46,8 @@ export const plot: Panel = {
     );
     pause.ariaPressed = 'false';
     const save = button(text('sidebar.plot.export'), 'download', () => {
-      const velocityUnit = speedUnit === 'perSecond' ? `${unit}/s` : speedUnit;
-      download(fileName('plot', 'csv'), 'text/csv', history.toCsv(endMs, unit, velocityUnit));
+      const { position, velocity } = unitNames(live.units);
+      download(fileName('plot', 'csv'), 'text/csv', history.toCsv(endMs, position, velocity));
     });
 
     return {

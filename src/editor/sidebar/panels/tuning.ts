@@ -18,7 +18,7 @@ import {
 } from '../controls';
 import type { Panel, PanelContext, PanelView } from '../panel';
 import type { Session } from '../session';
-import { addToStartUp } from '../startup-settings';
+import { addToStartUp } from '../edit-axis';
 import { LoadMeter } from './load-meter';
 import { describeResult } from './tuning-result';
 
