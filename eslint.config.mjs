@@ -21,6 +21,7 @@ const LAYERS = {
   parameters: ['protocol', 'models', 'language', 'arbiter', ...CORE],
   io: ['protocol', 'models', 'arbiter', ...CORE],
   program: ['protocol', 'models', 'language', 'arbiter', ...CORE],
+  sequence: ['protocol', 'models', 'language', ...CORE, 'io'],
   commissioning: [
     'protocol',
     'models',

@@ -5,7 +5,7 @@ import { installEditor } from './support';
 
 function open(node: string, stored: object) {
   const form = FORMS.find((it) => it.node === node)!;
-  const settings = resolveSettings(form, { axis: 'slide', bus: 'usb', ...stored });
+  const settings = resolveSettings(form, { axis: 'slide', axes: ['slide'], bus: 'usb', ...stored });
   const invalid = fieldsOf(form).filter((field) => problemOf(field, settings));
   return { form, settings, invalid: invalid.map(({ name }) => name) };
 }
@@ -22,6 +22,8 @@ describe('forms', () => {
     can: { transport: 'socketcan' },
     either: { transport: '${TRANSPORT}' },
     slide: { unit: 'mm' },
+    x: { id: 'x', name: 'X', unit: 'mm', maxPosition: '50', positions: [{ name: 'Park' }] },
+    y: { id: 'y', name: 'Y' },
     spindle: { unit: 'rev', speedUnit: 'rpm' },
     bare: {},
     wheel: { unit: 'deg', positions: [{ name: 'Red', position: 90 }] },
@@ -43,6 +45,7 @@ describe('forms', () => {
   });
 
   const startUp = (parameter: unknown, value: unknown) => ({ settings: [{ parameter, value }] });
+  const path = (json: string) => ({ axes: ['x', 'y'], ...typed('points', json, 'json') });
   const cases: [node: string, stored: object, ...invalid: string[]][] = [
     ['bus', {}, 'path'],
     ['bus', { transport: 'simulator', baudRate: 'hidden' }],
@@ -91,6 +94,16 @@ describe('forms', () => {
     ['rotate', typed('velocity', '-2.5')],
     ['reference', { searchMode: 9 }, 'searchMode'],
     ['reference', { method: 'stall', stallThreshold: -65 }, 'stallThreshold'],
+    ['sequence', { axes: [] }, 'axes'],
+    ['sequence', { axes: ['x', 'deleted'] }, 'axes'],
+    ['sequence', { axes: ['x', 'x'] }, 'axes'],
+    ['sequence', path('[{"x":"park"},["2,5 mm",3]]')],
+    ['sequence', path('{"grid":{}}')],
+    ['sequence', path('[{"X":51}]'), 'points'],
+    ['sequence', path('[{"X":1,"Z":1}]'), 'points'],
+    ['sequence', path('[{"Y":"park"}]'), 'points'],
+    ['sequence', path('[{}]'), 'points'],
+    ['sequence', { pulsePort: 'OUT0', pulse: 0, repeat: 1.5 }, 'pulse', 'repeat'],
     ['parameter', { parameter: 'maxSpeed' }, 'parameter'],
     ['parameter', { action: 'set', parameter: 'loadValue' }, 'parameter'],
     ['parameter', { action: 'set', parameter: 4, ...typed('value', '2048') }, 'value'],

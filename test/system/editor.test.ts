@@ -21,6 +21,13 @@ const SETTINGS: Record<string, object> = {
   rotate: { velocity: 'payload * 2', velocityType: 'jsonata', wait: true },
   stop: { scope: '${SCOPE}', wait: false, stopProgram: true },
   reference: { searchMode: '133', offset: 'zero', offsetType: 'flow', timeout: '9' },
+  sequence: {
+    axes: ['axis'],
+    points: '[90, "45"]',
+    pointsType: 'json',
+    pulsePort: 'OUT1',
+    repeat: 0,
+  },
   parameter: { action: 'set', scope: 'global', bank: 3, parameter: 'timer0Period' },
   io: { action: 'write', port: 'OUT1', value: 'false', valueType: 'bool' },
   command: { command: '{"opcode":6}', commandType: 'json', allowHazardous: true },

@@ -84,53 +84,20 @@ describe('the example', () => {
   it('"recover from a stall" homes again after a jam, and does the rest of its list', async () => {
     const flow = await new Example('recover from a stall').deploy(red);
     flow.press('press start');
-    assert.deepEqual(await flow.payloads(1, 'tmcl-move'), [20]);
+    assert.deepEqual(await flow.payloads(1, 'change', 'tick it off'), [[100, 30, 10]]);
 
     flow.press('jam');
     assert.match((await flow.output('tmcl-stall')).tmcl.reason, /^(stall|deviation)$/);
-    for (const position of [100, 30, 10]) {
-      const { payload, error } = await red.error(flow.node('tmcl-move').id);
-      assert.equal(payload, position);
-      assert.match(error.code, /^TMCL_(STALLED|DEVIATION)$/);
-    }
+    assert.match(await errorCode(flow.node('tmcl-sequence')), /^TMCL_(STALLED|DEVIATION)$/);
     await flow.machineIs(({ outputs, moving }) => outputs[0] && !moving);
 
     flow.press('clear the jam');
     flow.press('press start');
-    assert.deepEqual(await flow.payloads(3, 'tmcl-move'), [100, 30, 10]);
+    assert.deepEqual(await flow.payloads(3, 'change', 'tick it off'), [[30, 10], [10], []]);
     assert.deepEqual(await flow.payloads(2, 'tmcl-reference'), [HOME_MM, HOME_MM]);
     const machine = await flow.machine();
     assertStandsAt(machine, LEFT_SWITCH_MM - HOME_MM + 10);
     assert.equal(machine.outputs[0], false);
-  });
-
-  it('"two axes" waits for both at each point, and stops both', async () => {
-    const flow = await new Example('two axes').deploy(red);
-    const [x, y, next] = [
-      flow.node('tmcl-move', 'move X').id,
-      flow.node('tmcl-move', 'move Y').id,
-      flow.node('function').id,
-    ];
-    flow.press('run');
-    const path = JSON.parse(flow.node('inject', 'run').payload);
-    assert.deepEqual(await flow.payloads(path.length, 'join'), path);
-    const order = red.outputs.filter(({ id }) => [x, y, next].includes(id));
-    assert.equal(
-      order.map(({ id }) => (id === next ? 'go' : 'there')).join(' '),
-      path.map(() => 'go go there there').join(' '),
-    );
-
-    // X cannot go there, so Y must not either, and the second point is dropped.
-    const faulty = [
-      { x: 101, y: 100 },
-      { x: 5, y: 5 },
-    ];
-    red.inject(flow.node('change', 'load it').id, { payload: faulty });
-    assert.equal(await errorCode({ id: x }), 'TMCL_OUT_OF_RANGE');
-    assert.equal((await red.output(y, 1)).tmcl.reason, 'stopped');
-    await flow.output('tmcl-stop');
-    assertStandsAt(await flow.machine('X'), 0);
-    assert.equal((await flow.machine('Y')).moving, false);
   });
 
   it('"stored program" runs, is steered and interrupted, times out and reads back', async () => {

@@ -49,8 +49,9 @@ function propertiesOf(form: Form, field: Field): [string, object][] {
     const problem = problemOf(field, resolveSettings(form, this));
     return problem ? [`${fieldText(form, field, 'label') ?? field.name}: ${problem}`] : [];
   }
+  const type = field.listOf && { type: `${field.listOf}[]` };
   return Object.entries(field.defaults).map(([name, value]) => [
     name,
-    name === field.name ? { value, validate } : { value },
+    name === field.name ? { value, validate, ...type } : { value },
   ]);
 }

@@ -20,6 +20,8 @@ export interface Field extends FieldOptions {
   readonly defaults: Settings;
   /** The type of the config node that it points at. */
   readonly configType?: string;
+  /** The same for a list of them. */
+  readonly listOf?: string;
   /** The values of a choice, each with a text under `options`. */
   readonly options?: readonly string[];
   /** `wide` puts the label above the control, `checkbox` after it. */

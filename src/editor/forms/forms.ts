@@ -7,10 +7,12 @@ import { inputChange, monitor, positionReached, stall } from './nodes/events';
 import { move, reference, rotate, stop } from './nodes/motion';
 import { parameter } from './nodes/parameter';
 import { program } from './nodes/program';
+import { sequence } from './nodes/sequence';
 
 export const FORMS: readonly Form[] = [
   ...[bus, axis],
   ...[move, rotate, stop, control, reference],
+  sequence,
   ...[parameter, io, command, program, simulator],
   ...[positionReached, stall, inputChange, monitor],
 ];

@@ -7,10 +7,12 @@
 import { element } from '../shared/dom';
 import { definitionOf } from './definition';
 import { FORMS } from './forms';
+import { countListUsers } from './list-users';
 import './style.css';
 
 const href = new URL('forms.css', import.meta.url).href;
 document.head.append(element('link', { rel: 'stylesheet', href }));
 
+FORMS.forEach(countListUsers);
 const definitions = new Map(FORMS.map((form) => [form.node, definitionOf(form)]));
 Object.assign(RED, { tmclDefinition: (node: string) => definitions.get(node) });

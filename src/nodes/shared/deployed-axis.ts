@@ -37,7 +37,7 @@ export class DeployedAxis {
   ) {
     this.id = node.id;
     this.name = settings.text('name') ?? node.id;
-    this.axis = this.bus.axis(axisOptions(settings));
+    this.axis = this.bus.axis({ ...axisOptions(settings), name: this.name });
     const { config, motor, life } = this.axis;
     this.place = bus.simulator ? `${motor.where} ${settings.text('bus')}` : motor.where;
     this.simulated = this.bus.simulator?.find(config.address);
