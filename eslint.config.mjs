@@ -32,6 +32,7 @@ const LAYERS = {
     'io',
     'program',
   ],
+  plc: [...CORE, 'commissioning'],
 };
 
 const OUTSIDE_THE_LIBRARY = {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { type Editor, openEditor } from './support/browser';
 import { Example, EXAMPLES } from './support/examples';
 import { tarball } from './support/install';
+import { MODBUS } from './support/modbus';
 import { example, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
 import { Route } from './support/route';
 import { eventually } from './support/eventually';
@@ -25,7 +26,7 @@ describe('the examples in a browser', () => {
 
   before(async function () {
     this.timeout(300_000);
-    red = await startNodeRed({ install: [await tarball(), DASHBOARD, '--omit=optional'] });
+    red = await startNodeRed({ install: [await tarball(), DASHBOARD, MODBUS, '--omit=optional'] });
     editor = await openEditor(red);
   });
   after(() => Promise.all([editor?.close(), red?.stop()]));

@@ -1,0 +1,54 @@
+/** A value, and how many times in a row it has risen to get there. */
+interface Run {
+  readonly value: number;
+  readonly rises: number;
+}
+
+/** A PLC need only change its heartbeat. If it counts, that also tells a late image from a new one. */
+export interface Heartbeat extends Run {
+  /** The values behind it that have come since: late copies, or a count that has begun anew. */
+  readonly rival?: Run;
+}
+
+export interface Beat {
+  readonly heartbeat: Heartbeat;
+  readonly isSignOfLife: boolean;
+  readonly isLate: boolean;
+}
+
+/** A bit that toggles never gets this far. */
+const RISES_OF_A_COUNT = 3;
+/** A longer step back is the end of the counter's range, such as 32767. */
+const LONGEST_STEP_BACK = 1000;
+
+export function beat(last: Heartbeat | undefined, value: number): Beat {
+  if (!last) return taken({ value, rises: 0 });
+  const step = stepTo(value, last);
+  if (step === 0) {
+    const heartbeat = { ...last, rival: last.rival && { ...last.rival, rises: 0 } };
+    return { heartbeat, isSignOfLife: false, isLate: false };
+  }
+  if (step > 0 || step < -LONGEST_STEP_BACK || !isCount(last)) return taken(extend(last, value));
+  const rival = extend(last.rival, value);
+  if (isCount(rival)) return taken(rival);
+  return { heartbeat: { ...last, rival }, isSignOfLife: value !== last.rival?.value, isLate: true };
+}
+
+function taken(heartbeat: Run): Beat {
+  return { heartbeat, isSignOfLife: true, isLate: false };
+}
+
+function isCount({ rises }: Run): boolean {
+  return rises >= RISES_OF_A_COUNT;
+}
+
+function extend(run: Run | undefined, value: number): Run {
+  if (run?.value === value) return run;
+  return { value, rises: run && stepTo(value, run) > 0 ? run.rises + 1 : 0 };
+}
+
+/** The shorter way round 16 bits. In an object, a heartbeat may be any number. */
+function stepTo(value: number, from: Run): number {
+  const step = value - from.value;
+  return step - Math.round(step / 0x10000) * 0x10000 || step;
+}
