@@ -5,8 +5,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import manifest from '../package.json';
+import { helpLinks, RESOURCES_URL } from './manual/help-links';
+import { readPages } from './manual/pages';
+import { writeManual } from './manual/write';
 
+const ROOT = path.join(__dirname, '..');
 const NODES = Object.keys(manifest['node-red'].nodes);
+const PAGES = readPages(ROOT);
 
 /** Bundles load in a fraction of the time that two hundred files take. They stay readable. */
 const FOR_NODE = {
@@ -79,7 +84,10 @@ function catalogueOf(node: string, language: string): object {
 
 function helpOf(node: string, language: string): string {
   const markdown = fs.readFileSync(`locales/${language}/${node}.md`, 'utf8');
-  return `<script type="text/markdown" data-help-name="tmcl-${node}">\n${markdown}</script>\n`;
+  const links = helpLinks(`tmcl-${node}`, language, PAGES);
+  const help = `<script type="text/markdown" data-help-name="tmcl-${node}">\n${markdown}${links}</script>\n`;
+  const opener = `<script type="module" src="${RESOURCES_URL}/help.js"></script>\n`;
+  return node === 'bus' ? help + opener : help;
 }
 
 /** Node-RED looks for all of these beside a node's compiled file. */
@@ -108,7 +116,7 @@ function placeSidebar(): void {
   }
 }
 
-process.chdir(path.join(__dirname, '..'));
+process.chdir(ROOT);
 for (const folder of ['dist', 'resources']) fs.rmSync(folder, { recursive: true, force: true });
 bundleNodes();
 bundleLibraryAndCommand();
@@ -116,3 +124,4 @@ declareTypes();
 bundleEditor();
 placeAssets();
 placeSidebar();
+writeManual(ROOT, PAGES, 'resources/manual');

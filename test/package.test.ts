@@ -35,7 +35,7 @@ describe('the source', () => {
       for (const imported of importsOf(file)) visit(imported, [...trail, file]);
     };
     for (const file of files) visit(file, []);
-    assert.ok(importsOf('src/index.ts').includes('src/lib/api.ts'));
+    assert.ok(importsOf('src/index.ts').includes('src/lib/api/bus.ts'));
     assert.deepEqual(cycles, []);
   });
 

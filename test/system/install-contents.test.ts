@@ -13,6 +13,7 @@ const ASSETS = [
   /^dist\/(nodes|routes)\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
   /^examples\/[\w -]+\.json$/,
   /^resources\/[\w-]+\.(js|css)$/,
+  /^resources\/manual\/[\w/-]+\.(html|css|png|svg|gif|jpg|webp)$/,
   /^resources\/uplot-license\.txt$/,
 ];
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { createBus } from '../src';
-import { systemClock } from '../src/lib/async/clock';
-import { testClock } from './support/clock';
+import { createBus } from '../../src';
+import { systemClock } from '../../src/lib/async/clock';
+import { testClock } from '../support/clock';
 
 describe('the library API', () => {
   const real = { ...systemClock };
