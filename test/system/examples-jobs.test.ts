@@ -9,8 +9,7 @@ function assertNear(actual: number, expected: number, tolerance: number): void {
 describe('the example without a function node', () => {
   let red: NodeRed;
 
-  async function deploy(name: string): Promise<Example> {
-    const flow = new Example(name);
+  async function deploy(flow: Example): Promise<Example> {
     assert.ok(flow.nodes.every(({ type }) => type !== 'function'));
     return flow.deploy(red);
   }
@@ -23,7 +22,7 @@ describe('the example without a function node', () => {
   });
 
   it('"filter wheel" takes the short way to a name, and shows none after a power cut', async () => {
-    const flow = await deploy('filter wheel');
+    const flow = await deploy(new Example('filter wheel'));
     await flow.shows('in the beam', /^unknown/);
     flow.press('home');
     await flow.output('tmcl-reference');
@@ -51,7 +50,7 @@ describe('the example without a function node', () => {
 
   it('"dosing pump" gives whole doses through a pause, and drips at the right rate', async () => {
     const ML_PER_TURN = 0.5;
-    const flow = await deploy('dosing pump');
+    const flow = await deploy(new Example('dosing pump'));
     flow.press('1 ml');
     flow.press('0.25 ml');
     await flow.machineIs(({ moving }) => moving);
@@ -74,7 +73,7 @@ describe('the example without a function node', () => {
   });
 
   it('"conveyor" stops at a part, waits for it to be taken, and tells of an empty belt', async () => {
-    const flow = await deploy('conveyor');
+    const flow = await deploy(new Example('conveyor'));
     const beltMm = async () => (await flow.machine()).turns * 100;
     flow.press('50 %');
     await flow.output('tmcl-control');

@@ -19,7 +19,7 @@ export const reference: Panel = {
   name: 'reference',
   openAtFirst: false,
   create({ session, units }) {
-    const words = (key: string): string => text(`reference.fields.${key}`);
+    const words = (key: string): string => text(`common.fields.${key}`);
     const choice = (name: string, values: string[]): HTMLSelectElement =>
       select(values.map((value) => [value, words(`${name}.options.${value}`)]));
     const method = choice('method', ['switch', 'stall', 'set']);
