@@ -10,6 +10,7 @@ const PLACES: Record<string, string> = {
   'tmcl-reference': 'docs/homing.md',
   'tmcl-control': 'docs/nodes.md#disable-pause-and-override',
   'tmcl-sequence': 'docs/sequences.md',
+  'tmcl-plc': 'docs/plc.md',
   'tmcl-parameter': 'docs/nodes.md#parameters-ports-and-commands',
   'tmcl-io': 'docs/nodes.md#parameters-ports-and-commands',
   'tmcl-command': 'docs/nodes.md#parameters-ports-and-commands',
