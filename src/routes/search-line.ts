@@ -5,7 +5,8 @@ import type { Lifetime } from '../lib/async/lifetime';
 import { type Line, ownLine, sharedLine } from '../lib/diagnosis/line';
 import { TmclError } from '../lib/errors';
 import type { BusOptions } from '../lib/open-bus';
-import { type DeployedBus, deployedBuses } from '../nodes/shared/deployed';
+import { deployedBuses } from '../nodes/shared/deployed';
+import type { DeployedBus } from '../nodes/shared/deployed-bus';
 
 /**
  * The line that a bus form names. Where a deployed bus is using it, the search goes through that

@@ -5,7 +5,7 @@ import type { Unsubscribe } from '../../lib/async/signal';
 import type { SimulatedModule } from '../../lib/simulator/module';
 import { axisOptions } from './axis-settings';
 import { Condition, type ConditionName } from './condition';
-import type { DeployedBus } from './deployed';
+import type { DeployedBus } from './deployed-bus';
 import type { Settings } from './settings';
 
 /** A node that points at an axis. */

@@ -1,9 +1,7 @@
 import { Signal } from '../../lib/async/signal';
 import { TmclError } from '../../lib/errors';
-import type { Bus } from '../../lib/bus';
-import type { BusOptions } from '../../lib/open-bus';
 import type { DeployedAxis } from './deployed-axis';
-import type { PortUsers } from './port-users';
+import type { DeployedBus } from './deployed-bus';
 
 /** The running config nodes of one type, by id. One with a bad setting is here as its error. */
 export class Registry<T extends object> {
@@ -47,9 +45,6 @@ export class Registry<T extends object> {
     throw new TmclError('TMCL_INVALID_CONFIG', `${problem}. Choose one in the form, and deploy.`);
   }
 }
-
-/** Its options tell a search which port it has, and at what speed. */
-export type DeployedBus = Bus & { readonly options: BusOptions; readonly users: PortUsers };
 
 export const deployedBuses = new Registry<DeployedBus>('bus');
 export const deployedAxes = new Registry<DeployedAxis>('axis');
