@@ -25,6 +25,11 @@ const FLOWS = [
   ),
   { id: 'second', type: 'tab', label: 'Second' },
   { id: 'move', type: 'tmcl-move', axis: 'misfit', z: 'second', x: 200, y: 40, wires: [] },
+  { id: 'sub', type: 'subflow', name: 'Part', in: [], out: [] },
+  {
+    ...{ id: 'instance', type: 'subflow:sub', z: 'second', x: 200, y: 120, wires: [] },
+    env: [{ name: 'AXIS', type: 'conf-type', value: 'wheel' }],
+  },
 ];
 
 describe('the sidebar of a machine with several axes', () => {
@@ -61,7 +66,10 @@ describe('the sidebar of a machine with several axes', () => {
       getComputedStyle(root.querySelector('[data-tone=error]')!).color,
     ]);
     assert.equal(colours[0], colours[1]);
+    await editor.node('instance').click();
+    await shows('simulator, address 3');
     await editor.page.locator('.red-ui-tab').getByText('Test').click();
+    await editor.node('turn').click();
     await shows('simulator, address 1');
     await editor.node('spin').click();
     await shows('simulator, address 3');

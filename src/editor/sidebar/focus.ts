@@ -1,9 +1,13 @@
 import { asText, type Settings } from '../shared/settings';
 
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
+/** The instance of a subflow names its axis among its variables. What is no axis drops out later. */
 function axesOf(nodes: readonly unknown[]): string[] {
-  return (nodes as Settings[]).flatMap(({ axis, axes }) =>
-    [axis, ...(Array.isArray(axes) ? (axes as unknown[]) : [])].map(asText),
-  );
+  return (nodes as Settings[]).flatMap(({ axis, axes, env }) => {
+    const variables = listOf(env).map((it) => (Object(it) as Settings).value);
+    return [axis, ...listOf(axes), ...variables].map(asText);
+  });
 }
 
 /** The ids of the axes that the nodes of the open tab use. */
