@@ -45,7 +45,7 @@ export = actionNode('tmcl-move', (settings, to) => {
       return follower.follow(motion, ({ outcome, value, triggeredAt }) => ({
         unit: positionUnit,
         arrived: outcome === 'done',
-        name: axis.positions.nameAt(value)?.name ?? null,
+        name: axis.nameAt(value)?.name ?? null,
         velocity: realVelocity,
         ...(triggeredAt !== undefined && { triggeredAt }),
       }));

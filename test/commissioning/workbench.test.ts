@@ -32,6 +32,15 @@ describe('the live state', () => {
     assert.deepEqual([latest.position, latest.velocity, latest.load], [0, 0, null]);
   });
 
+  it('names the place only while the counter is to be trusted', async () => {
+    const rig = bench({ positions: [{ name: 'start', position: 0 }] });
+    await rig.run(rig.axis.reference({ method: 'set' }));
+    assert.equal((await watch(rig, 500)).positionName, 'start');
+    rig.module.control({ power: 'cycle' });
+    const { latest, positionName } = await watch(rig, 3000);
+    assert.deepEqual([latest.position, positionName], [0, undefined]);
+  });
+
   it('sends nothing for a mere look, which shows what others sample', async () => {
     const rig = bench({ runCurrent: 1 });
     const lookOn = async (ms) => {
@@ -65,7 +74,7 @@ describe('the live state', () => {
       const { latest, positionName, model, signals } = await watch(rig, 3000, 'watch');
       assert.deepEqual(
         [latest.position, positionName, model, signals.IN0],
-        [2, 'far', 'TMCM-1140', 0],
+        [2, undefined, 'TMCM-1140', 0],
       );
       assert.deepEqual(
         rig.sent.filter((it) => !/^(GAP|GIO|136) /.test(it)),

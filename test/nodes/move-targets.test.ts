@@ -31,6 +31,16 @@ describe("tmcl-move's targets", () => {
     });
   }
 
+  it('names no place once the reference is lost', async () => {
+    const flows = await start({ move: {}, reference: { method: 'set' } }, { axis: WHEEL });
+    await flows.ask('reference');
+    flows.machine.control({ power: 'cycle' });
+    await flows.pass(3000);
+    await flows.fails('TMCL_MODULE_RESTARTED', 'move', { payload: 'red' });
+    assert.equal((await flows.ask('move', { payload: 'red' })).tmcl.name, null);
+    await flows.shows('move', '90 deg');
+  });
+
   it('lists the names for an unknown one', async () => {
     const flows = await start({ move: {} }, { axis: WHEEL });
     assert.match(

@@ -10,7 +10,7 @@ import { Positions } from '../units/positions';
 import { Scale } from '../units/scale';
 
 /** All that turns a module's readings into an axis's units. */
-export interface Gauge extends Pick<Axis, 'scale' | 'positions' | 'positionAt'> {
+export interface Gauge extends Pick<Axis, 'scale' | 'positionAt' | 'nameAt'> {
   readonly identity: Identity | undefined;
 }
 
@@ -18,10 +18,15 @@ const SCALE_PARAMETERS = ['microstepResolution', 'pulseDivisor', 'rampDivisor', 
 
 /** The axis's own, for a module that a flow or a user with the right to do so has taken in hand. */
 export async function axisGauge(axis: Axis): Promise<Gauge> {
-  const { scale, positions, module, motor } = axis;
+  const { scale, module, motor } = axis;
   await module.ready();
   await motor.registers.refresh();
-  return { scale, positions, identity: module.identity, positionAt: (it) => axis.positionAt(it) };
+  return {
+    scale,
+    identity: module.identity,
+    positionAt: (counter) => axis.positionAt(counter),
+    nameAt: (position) => axis.nameAt(position),
+  };
 }
 
 /**
@@ -53,5 +58,6 @@ export async function bystanderGauge(
   const positions = new Positions(config, scale, values);
   const positionAt = (counter: number): number =>
     positions.at(config.period ? motor.counter.place(counter) : counter);
-  return { scale, positions, identity, positionAt };
+  // Nobody has vouched for this counter, so it names no place.
+  return { scale, identity, positionAt, nameAt: () => undefined };
 }

@@ -92,8 +92,7 @@ export class Sampler {
     const { position, velocity } = sample;
     this.gauge = gauge;
     this.samples = [...this.samples.slice(1 - MOST_SAMPLES), sample];
-    this.positionName =
-      position === null || velocity ? undefined : gauge.positions.nameAt(position)?.name;
+    this.positionName = position === null || velocity ? undefined : gauge.nameAt(position)?.name;
     await this.readSignals(round, model);
     this.error = undefined;
   }

@@ -64,9 +64,10 @@ export class MotionFollower {
   }
 
   private position(): string | undefined {
-    const { lastPosition, positions, scale } = this.to.axis;
+    const { axis } = this.to;
+    const { lastPosition, scale } = axis;
     if (lastPosition === undefined) return undefined;
-    const named = this.isFollowing ? undefined : positions.nameAt(lastPosition);
+    const named = this.isFollowing ? undefined : axis.nameAt(lastPosition);
     return named?.name ?? amount(lastPosition, scale.positionUnit);
   }
 }
