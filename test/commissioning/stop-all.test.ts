@@ -1,19 +1,33 @@
 import assert from 'node:assert/strict';
+import { stopAxes } from '../../src/lib/axis/stop';
 import { stopAll } from '../../src/lib/commissioning/stop-all';
 import { downloadProgram } from '../../src/lib/program/download';
 import { bench, SLIDE } from './support';
 
 describe('stopping every axis', () => {
-  it('reaches the turning motors before a silent module, and names that one', async () => {
+  /** Gives the absent module's axis, and what `stop` has resolved with. */
+  async function stopBehindSilence(stop) {
     const rig = bench({}, { stage: 'free' });
     const second = rig.line.add(3);
     const [absent, other] = [9, 3].map((address) => rig.bus.axis({ ...SLIDE, address }));
     for (const axis of [rig.axis, other]) await rig.run(axis.rotate(20, { wait: true }));
-    const stopped = stopAll([absent, rig.axis, other]);
+    const stopped = stop([absent, rig.axis, other]);
     // Braking from 20 mm/s at 100 mm/s² takes 200 ms.
     await rig.clock.advance(230);
     assert.deepEqual([rig.isMoving(), second.state().moving], [false, false]);
-    assert.deepEqual([...(await rig.run(stopped)).keys()], [absent]);
+    return [absent, await rig.run(stopped)];
+  }
+
+  it('reaches the turning motors before a silent module, and names that one', async () => {
+    const [absent, unconfirmed] = await stopBehindSilence(stopAll);
+    assert.deepEqual([...unconfirmed.keys()], [absent]);
+  });
+
+  it('does so for a stop node too, whose own axis is the silent one', async () => {
+    const [, code] = await stopBehindSilence(([own, ...others]) =>
+      stopAxes(own, others).catch((error) => error.code),
+    );
+    assert.equal(code, 'TMCL_TIMEOUT');
   });
 
   it('ends a program on a module that nobody has asked yet', async () => {

@@ -20,6 +20,13 @@ export interface StopOptions {
   readonly deceleration?: number | Promise<number | undefined>;
 }
 
+/** A silent module keeps the line for a whole time-out, so motors that are at work go first. */
+export function byUrgency<T extends Stoppable>(axes: readonly T[]): T[] {
+  const urgency = ({ motor }: T): number =>
+    Number(motor.hasWork) + Number(motor.state !== 'offline');
+  return axes.toSorted((a, b) => urgency(b) - urgency(a));
+}
+
 /**
  * Stops `axis` and the `others`, and resolves with the position of `axis`. All stops are queued
  * before this returns, so one that fails holds up none of the rest.
@@ -30,7 +37,7 @@ export async function stopAxes(
   options: StopOptions = {},
 ): Promise<number> {
   const { wait = true, stopProgram = false } = options;
-  const axes = [axis, ...others];
+  const axes = byUrgency([axis, ...others]);
   const modules = new Set(axes.map(({ motors }) => motors));
   // The program first, or it could start a motor again behind the stop.
   const work: Promise<unknown>[] = stopProgram
@@ -42,8 +49,8 @@ export async function stopAxes(
     halts.set(motor, halt);
     return halt;
   };
-  const position = positionAfter(axis, stop(axis.motor), wait);
   for (const { motor } of axes) stop(motor);
+  const position = positionAfter(axis, stop(axis.motor), wait);
   for (const motors of modules) {
     if (stopProgram)
       for (let number = 0; number < (motors.module.model.motors ?? 1); number++) motors.of(number);

@@ -1,6 +1,6 @@
 import { Lifetime } from '../async/lifetime';
 import type { Axis } from '../axis/axis';
-import { stopAxes } from '../axis/stop';
+import { byUrgency, stopAxes } from '../axis/stop';
 import { messageOf, TmclError } from '../errors';
 
 /** A stop is tried on after this, but a page has too few connections to wait for every dead link. */
@@ -15,25 +15,20 @@ export function stopWithProgram(axis: Axis): Promise<number> {
 /** All stops are queued when this returns. Resolves with the reason for each that is unconfirmed. */
 export async function stopAll(axes: readonly Axis[]): Promise<Map<Axis, string>> {
   const unconfirmed = new Map<Axis, string>();
-  // A silent module keeps the line for a whole time-out.
-  const urgency = ({ motor, state }: Axis): number =>
-    Number(motor.hasWork) + Number(state !== 'offline');
-  const stops = axes
-    .toSorted((a, b) => urgency(b) - urgency(a))
-    .map(async (axis) => {
-      const { clock, where } = axis.module;
-      const patience = new Lifetime();
-      const timer = clock.after(CONFIRM_WITHIN_MS, () =>
-        patience.end(new TmclError('TMCL_TIMEOUT', `${where} has not answered yet.`)),
-      );
-      try {
-        await patience.outlives(stopWithProgram(axis));
-      } catch (error) {
-        unconfirmed.set(axis, messageOf(error));
-      } finally {
-        timer.cancel();
-      }
-    });
+  const stops = byUrgency(axes).map(async (axis) => {
+    const { clock, where } = axis.module;
+    const patience = new Lifetime();
+    const timer = clock.after(CONFIRM_WITHIN_MS, () =>
+      patience.end(new TmclError('TMCL_TIMEOUT', `${where} has not answered yet.`)),
+    );
+    try {
+      await patience.outlives(stopWithProgram(axis));
+    } catch (error) {
+      unconfirmed.set(axis, messageOf(error));
+    } finally {
+      timer.cancel();
+    }
+  });
   await Promise.all(stops);
   return unconfirmed;
 }
