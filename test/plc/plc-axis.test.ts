@@ -41,6 +41,13 @@ describe('an axis under a PLC', () => {
     assertNear(machine.mm(), -8 + 6, 0.1);
   });
 
+  it('gives no index while the counter is not to be trusted', async () => {
+    const { machine, plc } = await cell({ positions: [{ name: 'zero', position: 0 }], requireReference: true });
+    assert.equal(plc.send().index, 0);
+    await machine.setReference();
+    assert.equal((await plc.cycle(40)).index, 1);
+  });
+
   it('is busy while it turns, and done at a velocity of 0', async () => {
     const { machine, plc } = await cell();
     const status = await plc.cycle(200, { ...TURNING, velocity: -10 });
@@ -155,6 +162,22 @@ describe('an axis under a PLC', () => {
     assert.equal(plc.send({ ...TURNING, reset: true }).errorId, WATCHDOG);
     plc.reset();
     assert.deepEqual([flagOf(await plc.cycle(100)), machine.mmPerSecond()], ['idle', 0]);
+  });
+
+  it('guards a PLC whose heartbeat has stood still since before a deploy', async () => {
+    const { machine, plc } = await cell();
+    plc.redeploy();
+    for (const execute of [false, true]) plc.link.exchange({ ...plc.image, ...TURNING, execute });
+    await machine.wait(600);
+    assert.deepEqual([plc.link.exchange(plc.image).errorId, machine.mmPerSecond()], [WATCHDOG, 0]);
+  });
+
+  it('takes no late copies for a sign of life', async () => {
+    const { machine, plc } = await cell();
+    await plc.cycle(200, { ...TURNING, heartbeat: 300 });
+    for (let n = 0; n < 30; n++, await machine.wait(20))
+      plc.link.exchange({ ...plc.image, heartbeat: 301 + (n % 5) });
+    assert.deepEqual([plc.send().errorId, machine.mmPerSecond()], [WATCHDOG, 0]);
   });
 
   it('needs no heartbeat with the watchdog off', async () => {

@@ -6,7 +6,7 @@ import { assertNear } from '../shaft/support';
 import { cell, CYCLE_MS, flagOf } from './support';
 
 const SEED = 1140;
-const [ENABLE, EXECUTE, JOGS] = [1, 2, 0b1100000];
+const [ENABLE, EXECUTE, RESET, JOGS] = [1, 2, 8, 0b1100000];
 
 const image = (bits, heartbeat, mode = 2) => ({
   is: 'image',
@@ -27,6 +27,8 @@ function play(events, state = START) {
   }
   return { state, starts };
 }
+
+const trip = (state) => play([{ is: 'silence', error: new Error('silent') }], state).state;
 
 const risesOf = (levels) => levels.filter((it, index) => it && levels[index - 1] === false).length;
 
@@ -65,8 +67,29 @@ describe('the PLC handshake, for any run of images', () => {
     );
   });
 
+  it('runs nothing twice when its last images come again in order, also after a deploy or a trip', () => {
+    const replay = fc.record({
+      images: fc.integer({ min: 1, max: 40 }),
+      after: fc.constantFrom((state) => state, afterDeploy, trip),
+    });
+    const levels = fc.array(fc.boolean(), { minLength: 10, maxLength: 40 });
+    fc.assert(
+      fc.property(levels, fc.constantFrom(200, 32_750), replay, (drawn, first, { images, after }) => {
+        const sent = drawn.map((it, n) => image(ENABLE | (it ? EXECUTE | RESET : 0), first + n));
+        assert.equal(play(sent.slice(-images), after(play(sent).state)).starts, 0);
+      }),
+      { seed: SEED, numRuns: 200 },
+    );
+  });
+
+  it('runs nothing twice for a copy that is thousands of counts old', () => {
+    const low = [1, 2, 3, 4].map((count) => image(ENABLE, 9000 + count));
+    const high = (count) => image(ENABLE | EXECUTE, count);
+    assert.equal(play([...low, high(9005), high(15_000), low[0], high(15_001)]).starts, 1);
+  });
+
   it('loses no command to a heartbeat that toggles, counts down or has a short range', () => {
-    const heartbeats = [(n) => n % 2, (n) => -n & 0xffff, (n) => n % 10, (n) => (250 + n) % 256];
+    const heartbeats = [(n) => n % 2, (n) => -n & 0xffff, (n) => n % 10, (n) => (250 + n) % 256, (n) => (n * 50) % 256, (n) => (32_750 + n) % 32_768];
     const levelsHeld = fc.array(fc.boolean(), { maxLength: 30, size: 'max' });
     fc.assert(
       fc.property(levelsHeld, fc.constantFrom(...heartbeats), (drawn, heartbeat) => {
@@ -82,9 +105,10 @@ describe('the PLC handshake, for any run of images', () => {
     const breaks = [
       () => START,
       afterDeploy,
-      (state) => play([{ is: 'silence', error: new Error('silent') }], state).state,
+      trip,
       (state) => play([BLANK], afterDeploy(state)).state,
-      (state) => play([BLANK], { ...state, heartbeat: undefined }).state,
+      (state) => play([BLANK], state).state,
+      (state) => play([...[50, 51, 52, 53].map((count) => image(ENABLE, count)), BLANK], state).state,
     ];
     const later = fc.array(fc.nat(127), { minLength: 1 });
     fc.assert(

@@ -1,4 +1,5 @@
 import { Lifetime } from '../../src/lib/async/lifetime';
+import { afterDeploy } from '../../src/lib/plc/handshake';
 import { PlcAxis } from '../../src/lib/plc/plc-axis';
 import { carriage } from '../shaft/support';
 
@@ -12,18 +13,21 @@ export const flagOf = (status) => FLAGS.filter((flag) => status[flag]).join() ||
 /** A carriage, and a PLC that has enabled it. Its images are objects, and its heartbeat counts. */
 export async function cell(axisOptions = {}, plcOptions = {}, moduleOptions = {}) {
   const machine = await carriage({ ...SLIDE, ...axisOptions }, moduleOptions);
-  const owner = new Lifetime();
-  const link = new PlcAxis(machine.axis, {
-    ...{ holder: 'the PLC', scale: 1000, wordOrder: 'highFirst', watchdogMs: 500, owner },
-    ...plcOptions,
-  });
+  const deploy = (handshake?) => {
+    const owner = new Lifetime();
+    const usual = { holder: 'the PLC', scale: 1000, wordOrder: 'highFirst', watchdogMs: 500 };
+    return { owner, link: new PlcAxis(machine.axis, { ...usual, owner, handshake, ...plcOptions }) };
+  };
   const plc = {
-    link,
-    owner,
+    ...deploy(),
     image: { enable: true, heartbeat: 0 },
+    redeploy() {
+      plc.owner.end();
+      Object.assign(plc, deploy(afterDeploy(plc.link.handshake)));
+    },
     send(changes = {}) {
       plc.image = { ...plc.image, heartbeat: plc.image.heartbeat + 1, ...changes };
-      return link.exchange(plc.image);
+      return plc.link.exchange(plc.image);
     },
     async cycle(ms, changes = {}) {
       let status = plc.send(changes);

@@ -20,8 +20,8 @@ export interface Handshake {
   /** The bits that were last seen low, so that a high is an edge. */
   readonly armed: readonly EdgeBit[];
   readonly heartbeat?: Heartbeat;
-  /** From a trip of the watchdog until the heartbeat changes. */
-  readonly isSilent: boolean;
+  /** `waiting` for the first image of a deploy, and `tripped` until the heartbeat changes. */
+  readonly watchdog: 'waiting' | 'fed' | 'tripped';
   /** Whether the last answer could hold the position and the velocity. */
   readonly fits: boolean;
   /** What the axis was last told. Undefined: the next image tells it, whatever it says. */
@@ -54,17 +54,18 @@ export const START: Handshake = {
   task: IDLE,
   lastId: 0,
   armed: [],
-  isSilent: false,
+  watchdog: 'waiting',
   fits: true,
   isPaused: false,
   percent: 100,
 };
 
 /** The PLC knows nothing of a deploy, and still waits to hear how its command has ended. */
-export function afterDeploy({ task, percent }: Handshake): Handshake {
+export function afterDeploy({ task, heartbeat, percent }: Handshake): Handshake {
   return {
     ...START,
     task: task.is === 'busy' ? { is: 'aborted', wasShown: false } : task,
+    heartbeat,
     percent: percent === START.percent ? percent : undefined,
   };
 }
@@ -84,9 +85,7 @@ export function advance(state: Handshake, event: Event): Step {
       return fail(step, event.error);
     case 'silence': {
       const task = { is: 'error', error: event.error } as const;
-      // It may come back with another count.
-      const heartbeat = state.heartbeat && { value: state.heartbeat.value, rises: 0 };
-      return change(step, { task, heartbeat, armed: [], isSilent: true }, { is: 'halt' });
+      return change(step, { task, armed: [], watchdog: 'tripped' }, { is: 'halt' });
     }
   }
 }
@@ -102,12 +101,14 @@ function fail(step: Step, error: Error): Step {
 }
 
 function onImage(before: Step, command: Command, misfit: Error | undefined): Step {
-  const { heartbeat, isSignOfLife, isLate } = beat(before.state.heartbeat, command.heartbeat);
+  const { heartbeat: last, watchdog } = before.state;
+  const { heartbeat, isSignOfLife, isLate } = beat(last, command.heartbeat, watchdog !== 'fed');
   let step = change(before, { heartbeat });
-  if (isSignOfLife) step = change(step, { isSilent: false }, { is: 'feed' });
+  if (isSignOfLife || watchdog === 'waiting')
+    step = change(step, { watchdog: 'fed' }, { is: 'feed' });
   // An image that may be old can hold the axis back, and no more.
   step = restrain(step, command);
-  if (isLate || step.state.isSilent) return step;
+  if (isLate || step.state.watchdog === 'tripped') return step;
 
   const edges = step.state.armed.filter((bit) => command[bit]);
   step = change(step, { armed: armedBy(command) });
@@ -124,15 +125,19 @@ function checkFit(step: Step, misfit: Error | undefined): Step {
   return change(misfit && !isWayBack ? fail(step, misfit) : step, { fits: !misfit });
 }
 
-/** Registers that nobody has written yet hold zeros, so the next image may be the PLC's first. */
 function armedBy(command: Command): EdgeBit[] {
-  const isBlank = Object.values(command).every((value) => value === 0 || value === false);
-  return isBlank ? ['reset'] : EDGE_BITS.filter((bit) => !command[bit]);
+  return isBlank(command) ? ['reset'] : EDGE_BITS.filter((bit) => !command[bit]);
+}
+
+/** Registers that nobody has written yet hold zeros, so the next image may be the PLC's first. */
+function isBlank(command: Command): boolean {
+  return Object.values(command).every((value) => value === 0 || value === false);
 }
 
 function restrain(before: Step, command: Command): Step {
-  const { task, isHeld, isPaused } = before.state;
+  const { task, armed, isHeld, isPaused } = before.state;
   let step = before;
+  if (isBlank(command)) step = change(step, { armed: armed.filter((bit) => bit === 'reset') });
   if (task.is === 'busy' && task.by !== 'execute' && jogBitOf(command) !== task.by)
     step = change(step, { task: IDLE }, { is: 'cancel' });
   if (holds(command) && !isHeld) step = change(step, { isHeld: true }, { is: 'hold' });

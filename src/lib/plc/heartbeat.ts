@@ -18,20 +18,27 @@ export interface Beat {
 
 /** A bit that toggles never gets this far. */
 const RISES_OF_A_COUNT = 3;
-/** A longer step back is the end of the counter's range, such as 32767. */
+/** A longer step back may be the end of the counter's range, such as 32767. */
 const LONGEST_STEP_BACK = 1000;
 
-export function beat(last: Heartbeat | undefined, value: number): Beat {
+/** @param isAfterBreak No bit is armed, so a count that may be new needs no proof. */
+export function beat(last: Heartbeat | undefined, value: number, isAfterBreak: boolean): Beat {
   if (!last) return taken({ value, rises: 0 });
   const step = stepTo(value, last);
-  if (step === 0) {
-    const heartbeat = { ...last, rival: last.rival && { ...last.rival, rises: 0 } };
-    return { heartbeat, isSignOfLife: false, isLate: false };
-  }
-  if (step > 0 || step < -LONGEST_STEP_BACK || !isCount(last)) return taken(extend(last, value));
+  if (step === 0)
+    return { heartbeat: { value, rises: last.rises }, isSignOfLife: false, isLate: false };
+  if (step > 0 || !isCount(last)) return taken(extend(last, value));
+  if (!mayBeNewCount(value, last)) return { heartbeat: last, isSignOfLife: false, isLate: true };
   const rival = extend(last.rival, value);
-  if (isCount(rival)) return taken(rival);
-  return { heartbeat: { ...last, rival }, isSignOfLife: value !== last.rival?.value, isLate: true };
+  if (isAfterBreak || isCount(rival)) return taken(rival);
+  return { heartbeat: { ...last, rival }, isSignOfLife: rival !== last.rival, isLate: true };
+}
+
+/** Images that are sent again rise as well, but begin near the newest, and a count begins near 0. */
+function mayBeNewCount(value: number, last: Heartbeat): boolean {
+  const stepBack = -stepTo(value, last);
+  if (stepBack > Math.min(Math.abs(value), LONGEST_STEP_BACK)) return true;
+  return last.rival !== undefined && stepTo(value, last.rival) > 0;
 }
 
 function taken(heartbeat: Run): Beat {

@@ -37,6 +37,8 @@ export class PlcAxis {
   private reference = (): ReferenceOptions => ({});
   private reading: Reading = { position: 0, velocity: 0, index: 0 };
   private watchdog: Timer | undefined;
+  /** Until it is set up: a module that answers again may yet turn out to have restarted. */
+  private isAway = true;
 
   constructor(
     private readonly axis: Axis,
@@ -47,6 +49,8 @@ export class PlcAxis {
     const subscriptions = [
       motor.observer.keepWatching(false),
       module.watchForRestart(),
+      module.contactLost.on(() => (this.isAway = true)),
+      module.restarted.on(() => (this.isAway = true)),
       motor.changed.on(() => this.keepPaused()),
       motor.disturbed.on((it) => {
         if (it.is === 'ended' && it.result instanceof Error)
@@ -76,19 +80,20 @@ export class PlcAxis {
   }
 
   private get isOnline(): boolean {
-    const { state, readiness, lastPosition } = this.axis;
-    const isSetUp = readiness.hasBeenDone && !readiness.error;
-    return state !== 'offline' && isSetUp && lastPosition !== undefined;
+    const { setUpError, lastPosition } = this.axis;
+    return !this.isAway && !setUpError && lastPosition !== undefined;
   }
 
   /** Out of reach, the axis keeps its last position. */
   private read(): void {
-    const { lastPosition: position, motor, scale, positions, config } = this.axis;
+    const { axis } = this;
+    const { lastPosition: position, motor, scale, config } = axis;
+    this.isAway &&= !axis.isReady;
     if (!this.isOnline || position === undefined) {
       this.reading = { ...this.reading, velocity: 0, index: 0 };
       return;
     }
-    const named = positions.nameAt(position);
+    const named = axis.nameAt(position);
     this.reading = {
       position,
       velocity: scale.knowsSpeeds ? scale.toVelocity(motor.observer.last?.velocity ?? 0) : 0,
