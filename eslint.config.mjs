@@ -32,7 +32,7 @@ const LAYERS = {
     'io',
     'program',
   ],
-  plc: [...CORE, 'commissioning'],
+  plc: CORE,
 };
 
 const OUTSIDE_THE_LIBRARY = {

@@ -1,4 +1,5 @@
-import { jog, JOG_TERM_MS } from '../lib/commissioning/jog';
+import { jog } from '../lib/axis/jog';
+import { JOG_TERM_MS } from '../lib/commissioning/leases';
 import { parseCommand } from '../lib/language/parse-command';
 import { DIRECTIONS, REFERENCE_METHODS } from '../lib/jobs/reference';
 import { sendCommand } from '../lib/axis/send-command';

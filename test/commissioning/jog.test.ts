@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { jog, JOG_TERM_MS } from '../../src/lib/commissioning/jog';
+import { jog } from '../../src/lib/axis/jog';
+import { JOG_TERM_MS } from '../../src/lib/commissioning/leases';
 import { Workbench } from '../../src/lib/commissioning/workbench';
 import { Lifetime } from '../../src/lib/async/lifetime';
 import { bench, SLIDE } from './support';

@@ -42,7 +42,10 @@ describe('an axis under a PLC', () => {
   });
 
   it('gives no index while the counter is not to be trusted', async () => {
-    const { machine, plc } = await cell({ positions: [{ name: 'zero', position: 0 }], requireReference: true });
+    const { machine, plc } = await cell({
+      positions: [{ name: 'zero', position: 0 }],
+      requireReference: true,
+    });
     assert.equal(plc.send().index, 0);
     await machine.setReference();
     assert.equal((await plc.cycle(40)).index, 1);

@@ -74,10 +74,15 @@ describe('the PLC handshake, for any run of images', () => {
     });
     const levels = fc.array(fc.boolean(), { minLength: 10, maxLength: 40 });
     fc.assert(
-      fc.property(levels, fc.constantFrom(200, 32_750), replay, (drawn, first, { images, after }) => {
-        const sent = drawn.map((it, n) => image(ENABLE | (it ? EXECUTE | RESET : 0), first + n));
-        assert.equal(play(sent.slice(-images), after(play(sent).state)).starts, 0);
-      }),
+      fc.property(
+        levels,
+        fc.constantFrom(200, 32_750),
+        replay,
+        (drawn, first, { images, after }) => {
+          const sent = drawn.map((it, n) => image(ENABLE | (it ? EXECUTE | RESET : 0), first + n));
+          assert.equal(play(sent.slice(-images), after(play(sent).state)).starts, 0);
+        },
+      ),
       { seed: SEED, numRuns: 200 },
     );
   });
@@ -89,7 +94,14 @@ describe('the PLC handshake, for any run of images', () => {
   });
 
   it('loses no command to a heartbeat that toggles, counts down or has a short range', () => {
-    const heartbeats = [(n) => n % 2, (n) => -n & 0xffff, (n) => n % 10, (n) => (250 + n) % 256, (n) => (n * 50) % 256, (n) => (32_750 + n) % 32_768];
+    const heartbeats = [
+      (n) => n % 2,
+      (n) => -n & 0xffff,
+      (n) => n % 10,
+      (n) => (250 + n) % 256,
+      (n) => (n * 50) % 256,
+      (n) => (32_750 + n) % 32_768,
+    ];
     const levelsHeld = fc.array(fc.boolean(), { maxLength: 30, size: 'max' });
     fc.assert(
       fc.property(levelsHeld, fc.constantFrom(...heartbeats), (drawn, heartbeat) => {
@@ -108,7 +120,8 @@ describe('the PLC handshake, for any run of images', () => {
       trip,
       (state) => play([BLANK], afterDeploy(state)).state,
       (state) => play([BLANK], state).state,
-      (state) => play([...[50, 51, 52, 53].map((count) => image(ENABLE, count)), BLANK], state).state,
+      (state) =>
+        play([...[50, 51, 52, 53].map((count) => image(ENABLE, count)), BLANK], state).state,
     ];
     const later = fc.array(fc.nat(127), { minLength: 1 });
     fc.assert(

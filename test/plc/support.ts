@@ -16,7 +16,10 @@ export async function cell(axisOptions = {}, plcOptions = {}, moduleOptions = {}
   const deploy = (handshake?) => {
     const owner = new Lifetime();
     const usual = { holder: 'the PLC', scale: 1000, wordOrder: 'highFirst', watchdogMs: 500 };
-    return { owner, link: new PlcAxis(machine.axis, { ...usual, owner, handshake, ...plcOptions }) };
+    return {
+      owner,
+      link: new PlcAxis(machine.axis, { ...usual, owner, handshake, ...plcOptions }),
+    };
   };
   const plc = {
     ...deploy(),

@@ -2,6 +2,9 @@ import type { Clock, Timer } from '../async/clock';
 import { TmclError } from '../errors';
 import { Lifetime } from '../async/lifetime';
 
+/** Leaves a fifth of the promised 500 ms for the stop to get onto the line. */
+export const JOG_TERM_MS = 400;
+
 /** `expired`: the holder fell silent or went away. */
 export type Lapse = 'released' | 'expired';
 

@@ -1,6 +1,6 @@
 import type { Lifetime } from '../async/lifetime';
 import type { Axis, ReferenceOptions } from '../axis/axis';
-import { jog } from '../commissioning/jog';
+import { jog } from '../axis/jog';
 import type { MotionResult } from '../motor/motion';
 import { outOfRange } from '../units/limits';
 import type { Order } from './order';

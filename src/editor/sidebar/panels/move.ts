@@ -1,4 +1,4 @@
-import type { JogEnd, JogRequest } from '../../../lib/commissioning/jog';
+import type { JogEnd, JogRequest } from '../../../lib/axis/jog';
 import type { Lapse } from '../../../lib/commissioning/leases';
 import { ignore } from '../../../lib/async/single-flight';
 import { WAYS } from '../../../lib/units/positions';

@@ -1,11 +1,8 @@
 import type { Lifetime } from '../async/lifetime';
-import type { Axis } from '../axis/axis';
 import type { DIRECTIONS } from '../jobs/reference';
 import { planRotate } from '../jobs/rotate';
 import { takeTicket } from '../module/sequencer';
-
-/** Leaves a fifth of the promised 500 ms for the stop to get onto the line. */
-export const JOG_TERM_MS = 400;
+import type { Axis } from './axis';
 
 export interface JogRequest {
   readonly direction: (typeof DIRECTIONS)[number];
