@@ -3,6 +3,7 @@ export type { Abortable } from './lib/api/abort';
 export { createBus, type TmclBus } from './lib/api/bus';
 export type { AxisEventOptions, AxisEvents } from './lib/api/events';
 export type { DownloadOptions, TmclProgram } from './lib/api/program';
+export { type Points, runSequence, type SequenceOptions } from './lib/api/sequence';
 export type { AxisState, AxisStatus } from './lib/api/status';
 export type {
   MoveOptions,
@@ -17,4 +18,5 @@ export type { BusOptions } from './lib/open-bus';
 export type { ApplyReport } from './lib/parameters/apply';
 export type { Backup } from './lib/parameters/backup';
 export type { ProgramStatus } from './lib/program/control';
+export type { ReachedPoint, SequenceResult } from './lib/sequence/sequence';
 export type { AxisOptions } from './lib/units/axis-options';

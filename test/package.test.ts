@@ -16,7 +16,7 @@ const filesIn = (folder: string, ending: string) =>
 
 describe('the source', () => {
   it('exports the library API and nothing else', () => {
-    assert.deepEqual(Object.keys(library).sort(), ['TmclError', 'createBus']);
+    assert.deepEqual(Object.keys(library).sort(), ['TmclError', 'createBus', 'runSequence']);
   });
 
   it('has no import cycles, not even of types', () => {

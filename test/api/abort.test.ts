@@ -42,6 +42,29 @@ describe("the library's abort signal", () => {
       }
     });
 
+    it(`fails every call that shares it, with stopOnClose ${stopOnClose}`, async () => {
+      const { axis, wait, state, run } = libraryShop({ stopOnClose });
+      const controller = new AbortController();
+      const options = { signal: controller.signal, whenBusy: 'queue' };
+      const moves = [80, 0, 80].map((to) => axis.move(to, options).catch(({ code }) => code));
+      await wait(200);
+      controller.abort();
+      assert.deepEqual(await run(Promise.all(moves)), Array(3).fill('TMCL_CANCELLED'));
+      await wait(300);
+      assert.equal(state().moving, false);
+    });
+
+    it(`stops another motor that a command has started, with stopOnClose ${stopOnClose}`, async () => {
+      const { axis, wait, state, run } = libraryShop({ stopOnClose }, { model: 'TMCM-6110' });
+      const controller = new AbortController();
+      await run(axis.command('ROR 2, 500', { signal: controller.signal }));
+      await wait(200);
+      assert.equal(state(2).moving, true);
+      controller.abort();
+      await wait(500);
+      assert.equal(state(2).moving, false);
+    });
+
     it(`spares a motion that is not its own, with stopOnClose ${stopOnClose}`, async () => {
       const { axis, wait, state, run, fails } = libraryShop({ stopOnClose });
       const controller = new AbortController();
@@ -75,11 +98,22 @@ describe("the library's abort signal", () => {
     assert.deepEqual(sent, []);
   });
 
-  it('gets one listener for any number of calls', async () => {
+  it('gets one listener for any number of calls, and only while something is tied to it', async () => {
     const { axis, run } = libraryShop();
     const { signal } = new AbortController();
-    await run(Promise.all(Array.from({ length: 20 }, () => axis.get(1, { signal }))));
-    assert.equal(getEventListeners(signal, 'abort').length, 1);
+    const listeners = () => getEventListeners(signal, 'abort').length;
+    const reads = Promise.all(Array.from({ length: 20 }, () => axis.get(1, { signal })));
+    assert.equal(listeners(), 1);
+    await run(reads);
+    assert.equal(listeners(), 0);
+
+    const remove = axis.on('state', () => {}, { signal });
+    await run(axis.rotate(20, { signal }));
+    remove();
+    assert.equal(listeners(), 1);
+    await run(axis.stop());
+    assert.throws(() => axis.on('input', () => {}, { signal, port: 'OUT0' }));
+    assert.equal(listeners(), 0);
   });
 
   it('is refused if it is the controller, which could never stop the move', async () => {

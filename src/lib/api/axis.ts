@@ -13,6 +13,12 @@ import { publicProgram } from './program';
 import { readPosition, readStatus } from './status';
 import type { TmclAxis } from './tmcl-axis';
 
+const innerAxes = new WeakMap<object, Axis>();
+
+export function axisBehind(given: unknown): Axis | undefined {
+  return innerAxes.get(given as object);
+}
+
 /** Hides the inner structure, which is free to change. Each method is the call that a node makes. */
 export function publicAxis(axis: Axis): TmclAxis {
   /** Gives the work the caller's options, with an owner for the signal. */
@@ -26,7 +32,7 @@ export function publicAxis(axis: Axis): TmclAxis {
       call(options, async (it) => (await access(axis, { parameter }, it)).value);
   const warn = (text: string): void => axis.warned.emit(text);
 
-  return {
+  const face: TmclAxis = {
     position: (options) => call(options, (it) => readPosition(axis, it)),
     status: (options) => call(options, (it) => readStatus(axis, it)),
     move: (position, options) => call(options, (it) => axis.move(position, it)),
@@ -62,4 +68,6 @@ export function publicAxis(axis: Axis): TmclAxis {
     close: () => axis.close(),
     [Symbol.asyncDispose]: () => axis.close(),
   };
+  innerAxes.set(face, axis);
+  return face;
 }

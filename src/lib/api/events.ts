@@ -2,13 +2,13 @@ import { Lifetime } from '../async/lifetime';
 import type { Unsubscribe } from '../async/signal';
 import type { Axis } from '../axis/axis';
 import { onArrival, onStall, type StallEvent } from '../axis/events';
-import { TmclError } from '../errors';
+import type { TmclError } from '../errors';
 import { EDGES, type InputChangeOptions, onInputChange } from '../io/input-change';
 import type { PortValue } from '../io/ports';
 import { requireOneOf } from '../jobs/reference';
-import { quote } from '../numbers';
-import { monitor, type Snapshot } from '../parameters/monitor';
+import { monitor, MONITOR_DEFAULTS, type Snapshot } from '../parameters/monitor';
 import { type Abortable, ownerOf } from './abort';
+import { invalidArgument } from './arguments';
 import type { AxisState } from './status';
 
 /** What a listener is given, by event. */
@@ -48,7 +48,7 @@ const SOURCES: { [Name in keyof AxisEvents]: Source<Name> } = {
   arrival: (axis, emit) => [onArrival(axis, emit)],
   stall: (axis, emit) => [onStall(axis, emit)],
   input(axis, onChange, { port = 'any', edge = 'both', ...options }) {
-    if (typeof port !== 'string') throw invalid('port', 'a name', port);
+    if (typeof port !== 'string') throw invalidArgument('port', 'a name', port);
     requireOneOf('edge', edge, EDGES);
     requireAtLeast(0, { debounceMs: options.debounceMs, deadband: options.deadband });
     return [onInputChange(axis, { ...options, port, edge, onChange, onError: faultOf(axis) })];
@@ -57,9 +57,10 @@ const SOURCES: { [Name in keyof AxisEvents]: Source<Name> } = {
     axis.connect();
     return [axis.motor.stateChanged.on(emit)];
   },
-  monitor(axis, onSnapshot, { values = ['position', 'velocity', 'state'], intervalMs = 250 }) {
+  monitor(axis, onSnapshot, options) {
+    const { values = MONITOR_DEFAULTS.values, intervalMs = MONITOR_DEFAULTS.intervalMs } = options;
     requireAtLeast(1, { intervalMs });
-    if (!Array.isArray(values)) throw invalid('values', 'a list', values);
+    if (!Array.isArray(values)) throw invalidArgument('values', 'a list', values);
     const names = values.map(String);
     return [monitor(axis, { values: names, intervalMs, onSnapshot, onError: faultOf(axis) })];
   },
@@ -76,12 +77,10 @@ export function subscribe<Name extends keyof AxisEvents>(
   options?: AxisEventOptions<Name>,
 ): Unsubscribe {
   requireOneOf('event', name, Object.keys(SOURCES));
-  if (typeof listener !== 'function') throw invalid('listener', 'a function', listener);
+  if (typeof listener !== 'function') throw invalidArgument('listener', 'a function', listener);
   axis.life.throwIfEnded();
-  const owner = ownerOf(options);
   const life = new Lifetime();
   const end = (): void => life.end();
-  if (owner?.reason) return end;
 
   // Apart from the motor's own step, which a listener that throws or commands must not upset.
   const emit = (value: AxisEvents[Name]): void =>
@@ -89,10 +88,17 @@ export function subscribe<Name extends keyof AxisEvents>(
       if (!life.reason) listener(value);
     });
   const source: Source<Name> = SOURCES[name];
-  for (const unsubscribe of source(axis, emit, { ...options })) life.onEnd(unsubscribe);
+  const owner = ownerOf(options, life);
   if (owner) life.onEnd(owner.onEnd(end));
   // Not before the close is over, since its stop may fail.
   life.onEnd(axis.life.onEnd(() => queueMicrotask(() => void axis.close().then(end))));
+  try {
+    if (owner?.reason) end();
+    else for (const unsubscribe of source(axis, emit, { ...options })) life.onEnd(unsubscribe);
+  } catch (error) {
+    end();
+    throw error;
+  }
   return end;
 }
 
@@ -102,11 +108,7 @@ function faultOf({ motor }: Axis): (error: Error) => void {
 
 function requireAtLeast(least: number, values: Record<string, number | undefined>): void {
   for (const [name, value = least] of Object.entries(values)) {
-    if (!Number.isFinite(value) || value < least) throw invalid(name, `${least} or more`, value);
+    if (!Number.isFinite(value) || value < least)
+      throw invalidArgument(name, `${least} or more`, value);
   }
-}
-
-function invalid(name: string, expected: string, value: unknown): TmclError {
-  const text = `The ${name} must be ${expected}, but is ${quote(value)}.`;
-  return new TmclError('TMCL_INVALID_INPUT', text);
 }

@@ -12,12 +12,14 @@ import { addressParameter, commandFor } from './address';
 export type Snapshot = Record<string, number | string | boolean | null>;
 
 export interface MonitorOptions {
-  /** Any of `MONITOR_VALUES`, in the axis's units, or any parameter, raw. */
+  /** Any key of `READERS`, in the axis's units, or any parameter, raw. */
   readonly values: readonly string[];
   readonly intervalMs: number;
   onSnapshot(snapshot: Snapshot): void;
   onError(error: Error): void;
 }
+
+export const MONITOR_DEFAULTS = { values: ['position', 'velocity', 'state'], intervalMs: 250 };
 
 type Reader = (look: MonitorLook) => Promise<Snapshot[string]> | Snapshot[string];
 
@@ -37,7 +39,6 @@ const READERS = {
   encoderCheck: ({ axis }) => axis.motor.encoder.status,
 } satisfies Record<string, Reader>;
 
-export const MONITOR_VALUES = Object.keys(READERS);
 const BY_LOWER_CASE = new Map<string, Reader>(
   Object.entries(READERS).map(([name, read]) => [name.toLowerCase(), read]),
 );
