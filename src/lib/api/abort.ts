@@ -4,7 +4,7 @@ import { messageOf, TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
 import type { Motion } from '../motor/motion';
 import type { Motor } from '../motor/motor';
-import { invalidArgument } from './arguments';
+import { checkOptions, invalidArgument } from './arguments';
 
 export interface Abortable {
   /** Aborting fails the call with `TMCL_CANCELLED`, and stops a motion that it has started. */
@@ -48,18 +48,22 @@ function follow(signal: AbortSignal): Follower {
   return follower;
 }
 
-/** Does work in the name of the caller's signal. A motion that outlasts the work stays tied to it. */
-export async function abortable<T>(
+/**
+ * Does work with the caller's options, in the name of the signal among them. A motion that outlasts
+ * the work stays tied to that signal.
+ */
+export async function abortable<Options extends Abortable, T>(
   { motors }: Axis,
-  options: Abortable | undefined,
-  work: (call: CallOptions) => Promise<T>,
+  given: Options | undefined,
+  work: (options: Partial<Options> & CallOptions) => Promise<T>,
 ): Promise<T> {
+  const options = checkOptions(given);
   const call = new Lifetime();
   const owner = ownerOf(options, call);
-  if (!owner) return work({ owner });
+  if (!owner) return work({ ...options, owner });
   try {
     owner.throwIfEnded();
-    const outcome = work({ owner });
+    const outcome = work({ ...options, owner });
     // A raw command may start any motor of the module.
     call.onEnd(owner.onEnd(() => motors.all.forEach((motor) => stopOwn(motor, owner))));
     const result = await outcome;

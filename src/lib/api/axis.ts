@@ -2,7 +2,6 @@ import type { Axis } from '../axis/axis';
 import { control } from '../axis/control';
 import { sendCommand } from '../axis/send-command';
 import { readPort, writePort } from '../io/ports';
-import type { CallOptions } from '../jobs/axis-parts';
 import { parseCommand } from '../language/parse-command';
 import { getParameter, restoreParameter, setParameter, storeParameter } from '../parameters/access';
 import { applySettings } from '../parameters/apply';
@@ -21,24 +20,19 @@ export function axisBehind(given: unknown): Axis | undefined {
 
 /** Hides the inner structure, which is free to change. Each method is the call that a node makes. */
 export function publicAxis(axis: Axis): TmclAxis {
-  /** Gives the work the caller's options, with an owner for the signal. */
-  const call = <Options extends Abortable, T>(
-    options: Options | undefined,
-    work: (options: Partial<Options> & CallOptions) => Promise<T>,
-  ): Promise<T> =>
-    abortable(axis, options, (own) => work({ ...options, ...own } as Partial<Options>));
   const byName =
     (access: typeof getParameter) => (parameter: string | number, options?: Abortable) =>
-      call(options, async (it) => (await access(axis, { parameter }, it)).value);
+      abortable(axis, options, async (it) => (await access(axis, { parameter }, it)).value);
   const warn = (text: string): void => axis.warned.emit(text);
 
   const face: TmclAxis = {
-    position: (options) => call(options, (it) => readPosition(axis, it)),
-    status: (options) => call(options, (it) => readStatus(axis, it)),
-    move: (position, options) => call(options, (it) => axis.move(position, it)),
-    rotate: (velocity, options) => call(options, (it) => axis.rotate(velocity, it)),
-    reference: (options) => call(options, (it) => axis.reference(it)),
-    stop: (options) => axis.stop(options),
+    position: (options) => abortable(axis, options, (it) => readPosition(axis, it)),
+    status: (options) => abortable(axis, options, (it) => readStatus(axis, it)),
+    move: (position, options) => abortable(axis, options, (it) => axis.move(position, it)),
+    rotate: (velocity, options) => abortable(axis, options, (it) => axis.rotate(velocity, it)),
+    reference: (options) => abortable(axis, options, (it) => axis.reference(it)),
+    // No bad option may keep a stop from being sent.
+    stop: (options) => axis.stop({ ...options }),
 
     disable: () => control(axis, 'disable'),
     release: () => control(axis, 'release'),
@@ -49,19 +43,24 @@ export function publicAxis(axis: Axis): TmclAxis {
 
     get: byName(getParameter),
     async set(parameter, value, options) {
-      await call(options, (it) => setParameter(axis, { parameter }, value, it));
+      await abortable(axis, options, (it) => setParameter(axis, { parameter }, value, it));
     },
     store: byName(storeParameter),
     restore: byName(restoreParameter),
-    backup: (options) => call(options, (it) => backUp(axis, it)),
-    apply: (file, options) => call(options, (it) => applySettings(axis, file, it)),
+    backup: (options) => abortable(axis, options, (it) => backUp(axis, it)),
+    apply: (file, options) => abortable(axis, options, (it) => applySettings(axis, file, it)),
 
-    read: (port, options) => call(options, async (it) => (await readPort(axis, port, it)).value),
+    read: (port, options) =>
+      abortable(axis, options, async (it) => (await readPort(axis, port, it)).value),
     async write(port, value, options) {
-      await call(options, (it) => writePort(axis, port, value, it));
+      await abortable(axis, options, (it) => writePort(axis, port, value, it));
     },
     command: (text, options) =>
-      call(options, async (it) => (await sendCommand(axis, parseCommand(text, warn), it)).value),
+      abortable(
+        axis,
+        options,
+        async (it) => (await sendCommand(axis, parseCommand(text, warn), it)).value,
+      ),
     program: publicProgram(axis),
 
     on: (event, listener, options) => subscribe(axis, event, listener, options),

@@ -11,9 +11,9 @@ export interface TmclBus extends AsyncDisposable {
 
 /** Checks the options. The connection opens when an axis is first used. */
 export function createBus(options: BusOptions): TmclBus {
-  const bus = openBus(options);
+  const bus = openBus({ ...options });
   return {
-    axis: (axisOptions) => publicAxis(bus.axis(axisOptions)),
+    axis: (axisOptions) => publicAxis(bus.axis({ ...axisOptions })),
     close: () => bus.close(),
     [Symbol.asyncDispose]: () => bus.close(),
   };

@@ -8,7 +8,7 @@ import type { PortValue } from '../io/ports';
 import { requireOneOf } from '../jobs/reference';
 import { monitor, MONITOR_DEFAULTS, type Snapshot } from '../parameters/monitor';
 import { type Abortable, ownerOf } from './abort';
-import { invalidArgument } from './arguments';
+import { checkOptions, invalidArgument, requireFunction } from './arguments';
 import type { AxisState } from './status';
 
 /** What a listener is given, by event. */
@@ -34,14 +34,15 @@ interface OwnOptions {
   };
 }
 
+type OptionsOf<Name> = Name extends keyof OwnOptions ? OwnOptions[Name] : unknown;
+
 /** Aborting the signal removes the listener. */
-export type AxisEventOptions<Name extends keyof AxisEvents> = Abortable &
-  (Name extends keyof OwnOptions ? OwnOptions[Name] : unknown);
+export type AxisEventOptions<Name extends keyof AxisEvents> = Abortable & OptionsOf<Name>;
 
 type Source<Name extends keyof AxisEvents> = (
   axis: Axis,
   emit: (value: AxisEvents[Name]) => void,
-  options: Partial<OwnOptions[keyof OwnOptions & Name]>,
+  options: OptionsOf<Name>,
 ) => Unsubscribe[];
 
 const SOURCES: { [Name in keyof AxisEvents]: Source<Name> } = {
@@ -64,8 +65,11 @@ const SOURCES: { [Name in keyof AxisEvents]: Source<Name> } = {
     const names = values.map(String);
     return [monitor(axis, { values: names, intervalMs, onSnapshot, onError: faultOf(axis) })];
   },
-  fault: ({ motor }, emit) =>
-    [motor.unheardFault, motor.stopFailed].map((it) => it.on((error) => emit(error as TmclError))),
+  fault({ motor }, emit) {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- any other error is a bug of ours, and must be heard too
+    const pass = (error: Error): void => emit(error as TmclError);
+    return [motor.unheardFault.on(pass), motor.stopFailed.on(pass)];
+  },
   warning: ({ warned, module }, emit) => [warned.on(emit), module.arbiter.warned.on(emit)],
 };
 
@@ -77,7 +81,8 @@ export function subscribe<Name extends keyof AxisEvents>(
   options?: AxisEventOptions<Name>,
 ): Unsubscribe {
   requireOneOf('event', name, Object.keys(SOURCES));
-  if (typeof listener !== 'function') throw invalidArgument('listener', 'a function', listener);
+  requireFunction(listener, 'listener');
+  const checked = checkOptions(options);
   axis.life.throwIfEnded();
   const life = new Lifetime();
   const end = (): void => life.end();
@@ -88,13 +93,15 @@ export function subscribe<Name extends keyof AxisEvents>(
       if (!life.reason) listener(value);
     });
   const source: Source<Name> = SOURCES[name];
-  const owner = ownerOf(options, life);
+  const owner = ownerOf(checked, life);
   if (owner) life.onEnd(owner.onEnd(end));
   // Not before the close is over, since its stop may fail.
   life.onEnd(axis.life.onEnd(() => queueMicrotask(() => void axis.close().then(end))));
   try {
     if (owner?.reason) end();
-    else for (const unsubscribe of source(axis, emit, { ...options })) life.onEnd(unsubscribe);
+    else
+      for (const unsubscribe of source(axis, emit, checked as OptionsOf<Name>))
+        life.onEnd(unsubscribe);
   } catch (error) {
     end();
     throw error;

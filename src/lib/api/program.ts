@@ -47,11 +47,9 @@ export function publicProgram(axis: Axis): TmclProgram {
       abortable(axis, options, (call) => work(axis, call));
   return {
     download: (content, options) =>
-      abortable(axis, options, (call) =>
-        downloadProgram(axis, content, { ...options, ...call, onWarning }),
-      ),
+      abortable(axis, options, (it) => downloadProgram(axis, content, { ...it, onWarning })),
     upload: plain((_, call) => uploadProgram(axis, call).then(disassemble)),
-    run: (options) => abortable(axis, options, (call) => runProgram(axis, { ...options, ...call })),
+    run: (options) => abortable(axis, options, (it) => runProgram(axis, it)),
     step: plain(stepProgram),
     stop: () => stopProgram(axis),
     reset: () => resetProgram(axis),

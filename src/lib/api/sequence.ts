@@ -3,7 +3,7 @@ import type { Axis } from '../axis/axis';
 import type { SequenceOptions as RunSettings } from '../sequence/options';
 import { type ReachedPoint, runSequence as run, type SequenceResult } from '../sequence/sequence';
 import { type Abortable, ownerOf } from './abort';
-import { invalidArgument } from './arguments';
+import { checkOptions, invalidArgument } from './arguments';
 import { axisBehind } from './axis';
 import type { TmclAxis } from './tmcl-axis';
 
@@ -29,16 +29,14 @@ export interface SequenceOptions extends RunSettings, Abortable {
 export async function runSequence(
   axes: readonly TmclAxis[],
   points: Points,
-  options: SequenceOptions = {},
+  options?: SequenceOptions,
 ): Promise<SequenceResult> {
-  const { onPoint } = options;
-  if (onPoint !== undefined && typeof onPoint !== 'function')
-    throw invalidArgument('onPoint', 'a function', onPoint);
+  const { onPoint, ...settings } = checkOptions(options);
   const call = new Lifetime();
   try {
     return await run(innerAxes(axes), points, {
-      ...options,
-      owner: ownerOf(options, call),
+      ...settings,
+      owner: ownerOf(settings, call),
       // The run waits only for a native promise, and a database may give one of its own kind.
       onPoint: onPoint && ((point) => Promise.resolve(onPoint(point))),
     });

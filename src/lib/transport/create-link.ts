@@ -1,5 +1,6 @@
 import type { Clock } from '../async/clock';
 import { TmclError } from '../errors';
+import { quote } from '../numbers';
 import { AsciiLink } from './ascii/ascii-link';
 import { BinaryLink } from './binary-link';
 import { CanLink } from './can/can-link';
@@ -95,6 +96,6 @@ function checkNumber(setting: string, value: number, highest: number): void {
 }
 
 function invalid(setting: string, value: unknown, expected: string): TmclError {
-  const text = `The setting ${setting} must be ${expected}, not "${String(value).slice(0, 60)}".`;
+  const text = `The setting ${setting} must be ${expected}, not ${quote(value)}.`;
   return new TmclError('TMCL_INVALID_CONFIG', text);
 }
