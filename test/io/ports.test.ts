@@ -77,7 +77,12 @@ describe('the ports of a module', () => {
   it('give the supply of a TMCM-3110, and do not guess at its temperature', async () => {
     const { axis, run, fails, sent } = await readyWorkshop({}, { model: 'TMCM-3110' });
     assert.deepEqual([(await run(readPort(axis, 'supply'))).value, sent.at(-1)], [24, 'GIO 8, 1']);
-    await fails(readPort(axis, 'temperature'), 'TMCL_UNSUPPORTED');
+    // It has said what it is, so naming a model would not help.
+    await fails(
+      readPort(axis, 'temperature'),
+      'TMCL_UNSUPPORTED',
+      /3110\. Send GIO as a command\.$/,
+    );
   });
 
   it('are those of the model and its firmware', async () => {

@@ -7,6 +7,7 @@ import { quote, toBoolean, toInteger } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
+import { orNameTheModel } from '../units/scale';
 
 const NAMED = ['inputs', 'outputs', 'pullups', 'supply', 'temperature'] as const;
 
@@ -136,6 +137,6 @@ function known<T>(model: Model, fact: T | undefined, what: string): T {
   if (fact !== undefined && fact !== false) return fact;
   throw new TmclError(
     'TMCL_UNSUPPORTED',
-    `Nothing is known of the ${what} of this ${model.name}. Name its model, or send GIO as a command.`,
+    `Nothing is known of the ${what} of this ${model.name}. Send GIO as a command${orNameTheModel(model)}`,
   );
 }
