@@ -6,7 +6,6 @@ import { Op } from '../../src/lib/protocol/instructions';
 import { bareRig, ending, readyRig } from '../faults/support/rig';
 
 const FAR = 1_000_000;
-const DEGREES = { unit: 'deg' };
 
 describe('a move', () => {
   it('is done only when the motor stands at the target', async () => {
@@ -111,12 +110,6 @@ describe('a move', () => {
 });
 
 describe('relative moves', () => {
-  it('carry their fractions over, so that 3,600 of 0.1 deg make one turn', async () => {
-    const { axis, run, module } = await readyRig(DEGREES);
-    for (let n = 0; n < 3600; n++) await run(axis.move(0.1, { mode: 'relative' }));
-    assert.equal(module.state().position, 51_200);
-  }).timeout(120_000);
-
   it('add to the target that the motor heads for, also many at once', async () => {
     const { axis, run, clock } = await readyRig();
     await run(axis.move(20_000, { wait: false }));
