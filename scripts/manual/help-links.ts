@@ -4,27 +4,28 @@ import { builtPath, FRONT_PAGE, type Page } from './pages';
 
 /** A node that is not listed is linked to the first heading that has its type in it. */
 const PLACES: Record<string, string> = {
-  'tmcl-move': 'docs/nodes.md#motion',
-  'tmcl-rotate': 'docs/nodes.md#motion',
-  'tmcl-stop': 'docs/nodes.md#motion',
-  'tmcl-reference': 'docs/homing.md',
-  'tmcl-control': 'docs/nodes.md#disable-pause-and-override',
+  'tmcl-axis': 'docs/axis.md',
   'tmcl-sequence': 'docs/sequences.md',
   'tmcl-plc': 'docs/plc.md',
-  'tmcl-parameter': 'docs/nodes.md#parameters-ports-and-commands',
-  'tmcl-io': 'docs/nodes.md#parameters-ports-and-commands',
-  'tmcl-command': 'docs/nodes.md#parameters-ports-and-commands',
   'tmcl-program': 'docs/programs.md#the-program-node',
   'tmcl-simulator': 'docs/simulator.md#acting-on-the-machine',
-  'tmcl-position-reached': 'docs/nodes.md#events',
-  'tmcl-stall': 'docs/nodes.md#events',
-  'tmcl-input-change': 'docs/nodes.md#events',
-  'tmcl-monitor': 'docs/nodes.md#events',
 };
 
-const WORDS: Record<string, { heading: string; node: string; errors: string; all: string }> = {
-  'en-US': { heading: 'Manual', node: 'This node', errors: 'Errors', all: 'All pages' },
-  de: { heading: 'Handbuch (englisch)', node: 'Dieser Node', errors: 'Fehler', all: 'Alle Seiten' },
+const WORDS: Record<string, Record<'heading' | 'node' | 'guide' | 'errors' | 'all', string>> = {
+  'en-US': {
+    heading: 'Manual',
+    node: 'This node',
+    guide: 'First steps',
+    errors: 'Errors',
+    all: 'All pages',
+  },
+  de: {
+    heading: 'Handbuch (englisch)',
+    node: 'Dieser Node',
+    guide: 'Erste Schritte',
+    errors: 'Fehler',
+    all: 'Alle Seiten',
+  },
 };
 
 /** Node-RED serves a package's resources/ here. Relative to the editor, so any root will do. */
@@ -49,6 +50,7 @@ export function helpLinks(type: string, language: string, pages: readonly Page[]
   };
   const links = [
     link(words.node, placeOf(type, pages)),
+    link(words.guide, 'docs/guide.md'),
     link(words.errors, 'docs/errors.md'),
     link(words.all),
   ];

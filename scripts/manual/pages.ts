@@ -36,14 +36,15 @@ export function hrefBetween(from: string, to: string): string {
 /** The front page, then the others in the order in which it names them. */
 export function readPages(root: string): Page[] {
   const front = readPage(root, FRONT_PAGE);
-  const found = fs
+  const beside = new Set(front.links.filter((source) => !source.includes('/')));
+  const docs = fs
     .readdirSync(path.join(root, 'docs'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.md'))
     .map((file) => path.posix.join('docs', ...file.split(path.sep)))
     .sort();
   // Its table of contents comes last, so the last mention counts.
   const place = (source: string): number => front.links.lastIndexOf(source) + 1 || Number.MAX_VALUE;
-  const ordered = found.sort((a, b) => place(a) - place(b));
+  const ordered = [...beside, ...docs].sort((a, b) => place(a) - place(b));
   return [front, ...ordered.map((source) => readPage(root, source))];
 }
 

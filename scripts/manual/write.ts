@@ -31,12 +31,23 @@ function documentOf(page: Page, pages: readonly Page[]): string {
 <main>
 ${page.html}</main>
 <nav aria-label="Pages">
-<ul>
-${pages.map((entry) => entryOf(entry, page)).join('\n')}
-</ul>
+${listOf(
+  pages.filter((entry) => !isForMaintainers(entry)),
+  page,
+)}
+<p>For maintainers</p>
+${listOf(pages.filter(isForMaintainers), page)}
 </nav>
 </html>
 `;
+}
+
+function isForMaintainers({ source }: Page): boolean {
+  return source.startsWith('docs/maintainers/');
+}
+
+function listOf(entries: readonly Page[], open: Page): string {
+  return `<ul>\n${entries.map((entry) => entryOf(entry, open)).join('\n')}\n</ul>`;
 }
 
 /** The open page also lists its sections. */

@@ -7,7 +7,7 @@ import { tarball, tempFolder } from './support/install';
 
 /** Besides compiled code and its types. */
 const ASSETS = [
-  /^(package\.json|README\.md|LICENSE)$/,
+  /^(package\.json|README\.md|CHANGELOG\.md|LICENSE)$/,
   /^dist\/(nodes|routes)\/[\w-]+\.html$/,
   /^dist\/nodes\/icons\/tmcl-[\w-]+\.svg$/,
   /^dist\/(nodes|routes)\/locales\/[\w-]+\/[\w-]+\.(html|json)$/,
