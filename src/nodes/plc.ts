@@ -24,6 +24,11 @@ const LOOKS: Record<Exclude<Task['is'], 'error'>, Look | undefined> = {
 /** What a node has left for its next deploy on the same motor. */
 const handshakes = new Map<string, Handshake>();
 
+function lookOf({ task, isLate }: Handshake): Look | undefined {
+  if (task.is === 'error') return failure(task.error);
+  return isLate ? word('late', 'yellow', 'ring') : LOOKS[task.is];
+}
+
 function scaleOf(settings: Settings): number {
   const scale = settings.number('scale') ?? DEFAULT_SCALE;
   if (scale > 0) return scale;
@@ -56,11 +61,9 @@ export = actionNode('tmcl-plc', (settings, to) => {
   const { positionUnit: unit, velocityUnit } = to.axis.scale;
   const search = searchOptions(settings, velocityUnit);
   const plc = connect(settings, to);
-  const look = ({ task } = plc.handshake): Look | undefined =>
-    task.is === 'error' ? failure(task.error) : LOOKS[task.is];
   plc.changed.on(() => {
     const { task } = plc.handshake;
-    to.show(look());
+    to.show(lookOf(plc.handshake));
     if (task.is !== 'error') return;
     // A silent PLC asks for no answer that could tell the flow.
     if (hasCode(task.error, 'TMCL_WATCHDOG')) to.report(task.error);
@@ -73,10 +76,10 @@ export = actionNode('tmcl-plc', (settings, to) => {
         ...search,
         offset: toNumber(offset, 'offset', { unit }),
       }));
-      const { task } = plc.handshake;
-      to.show(look());
+      const { task, isLate } = plc.handshake;
+      to.show(lookOf(plc.handshake));
       const error = task.is === 'error' ? task.error.message : null;
-      return Promise.resolve({ payload, details: { error } });
+      return Promise.resolve({ payload, details: { error, late: isLate } });
     },
   };
 });

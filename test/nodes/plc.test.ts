@@ -62,6 +62,16 @@ describe('tmcl-plc', () => {
     );
   });
 
+  it('says so when it takes an image for a late copy', async () => {
+    await start({ watchdog: '0' });
+    const isLate = async (heartbeat) =>
+      (await flows.ask(plc, { payload: { heartbeat } })).tmcl.late;
+    for (const count of [51, 52, 53, 54]) assert.equal(await isLate(count), false);
+    assert.equal(await isLate(52), true);
+    await flows.shows(plc, 'late', 'yellow');
+    assert.equal(await isLate(55), false);
+  });
+
   it('refuses a scale of 0', async () => {
     await start({ scale: '0' });
     assert.match(await flows.fails('TMCL_INVALID_CONFIG', plc, { payload: {} }), /scale/);

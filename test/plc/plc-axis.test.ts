@@ -180,6 +180,7 @@ describe('an axis under a PLC', () => {
     await plc.cycle(200, { ...TURNING, heartbeat: 300 });
     for (let n = 0; n < 30; n++, await machine.wait(20))
       plc.link.exchange({ ...plc.image, heartbeat: 301 + (n % 5) });
+    assert.match(plc.link.handshake.task.error.message, /stayed behind its count of 310 for 500/);
     assert.deepEqual([plc.send().errorId, machine.mmPerSecond()], [WATCHDOG, 0]);
   });
 

@@ -20,6 +20,8 @@ export interface Handshake {
   /** The bits that were last seen low, so that a high is an edge. */
   readonly armed: readonly EdgeBit[];
   readonly heartbeat?: Heartbeat;
+  /** The last image was behind the heartbeat's count. */
+  readonly isLate: boolean;
   /** `waiting` for the first image of a deploy, and `tripped` until the heartbeat changes. */
   readonly watchdog: 'waiting' | 'fed' | 'tripped';
   /** Whether the last answer could hold the position and the velocity. */
@@ -54,6 +56,7 @@ export const START: Handshake = {
   task: IDLE,
   lastId: 0,
   armed: [],
+  isLate: false,
   watchdog: 'waiting',
   fits: true,
   isPaused: false,
@@ -103,7 +106,7 @@ function fail(step: Step, error: Error): Step {
 function onImage(before: Step, command: Command, misfit: Error | undefined): Step {
   const { heartbeat: last, watchdog } = before.state;
   const { heartbeat, isSignOfLife, isLate } = beat(last, command.heartbeat, watchdog !== 'fed');
-  let step = change(before, { heartbeat });
+  let step = change(before, { heartbeat, isLate });
   if (isSignOfLife || watchdog === 'waiting')
     step = change(step, { watchdog: 'fed' }, { is: 'feed' });
   // An image that may be old can hold the axis back, and no more.

@@ -176,7 +176,9 @@ export class PlcAxis {
     if (watchdogMs === 0) return;
     this.watchdog?.cancel();
     this.watchdog = this.axis.module.clock.after(watchdogMs, () => {
-      const text = `The PLC's heartbeat has not changed for ${watchdogMs} ms, so ${this.axis.motor.where} was told to stop.`;
+      const { isLate, heartbeat } = this.handshake;
+      const lapse = isLate ? `stayed behind its count of ${heartbeat?.value ?? 0}` : 'not changed';
+      const text = `The PLC's heartbeat has ${lapse} for ${watchdogMs} ms, so ${this.axis.motor.where} was told to stop.`;
       this.take({ is: 'silence', error: new TmclError('TMCL_WATCHDOG', text) });
     });
   }
