@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Group } from '../../src/lib/sequence/group';
 import { Pulser } from '../../src/lib/sequence/pulse';
-import { SEED } from './support/sabotage';
-import { sequenceScenarios, SequenceWorld } from './support/sequence-world';
+import { SEED } from '../faults/support/sabotage';
+import { sequenceScenarios, SequenceWorld } from './fault-world';
 
 const RUNS = Number(process.env.SEQUENCE_RUNS ?? 120);
 
@@ -28,7 +28,7 @@ describe('sequences on one module, one line and separate buses', function () {
 
   it('end for good, with the motors at rest and the output off, whatever befalls them', async () => {
     const endings = await simulate();
-    const faults = ['CANCELLED', 'NOT_CONNECTED', 'MODULE_RESTARTED', 'NO_SUPPLY'];
+    const faults = ['CANCELLED', 'NOT_CONNECTED', 'MODULE_RESTARTED', 'NO_SUPPLY', 'DRIVER_FAULT'];
     for (const how of ['done', 'stopped', 'replaced', ...faults.map((it) => `TMCL_${it}`)])
       assert.ok(endings.has(how), how);
   });

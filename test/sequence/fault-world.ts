@@ -1,15 +1,17 @@
 import fc from 'fast-check';
-import { Lifetime } from '../../../src/lib/async/lifetime';
-import { ignore } from '../../../src/lib/async/single-flight';
-import { control } from '../../../src/lib/axis/control';
-import { sendCommand } from '../../../src/lib/axis/send-command';
-import { Bus } from '../../../src/lib/bus';
-import { command } from '../../../src/lib/protocol/command';
-import { runSequence } from '../../../src/lib/sequence/sequence';
-import { FaultyLine } from './faulty-line';
-import { FAULTS } from './line-faults';
-import { QuickClock } from './quick-clock';
-import { ending } from './rig';
+import { Lifetime } from '../../src/lib/async/lifetime';
+import { ignore } from '../../src/lib/async/single-flight';
+import { control } from '../../src/lib/axis/control';
+import { sendCommand } from '../../src/lib/axis/send-command';
+import { stopAxes } from '../../src/lib/axis/stop';
+import { Bus } from '../../src/lib/bus';
+import { stopAll } from '../../src/lib/commissioning/stop-all';
+import { command } from '../../src/lib/protocol/command';
+import { runSequence } from '../../src/lib/sequence/sequence';
+import { FaultyLine } from '../faults/support/faulty-line';
+import { FAULTS } from '../faults/support/line-faults';
+import { QuickClock } from '../faults/support/quick-clock';
+import { ending } from '../faults/support/rig';
 
 const [MST, MVP, SIO] = [3, 4, 14];
 const STEPS_PER_TURN = 51_200;
@@ -24,10 +26,19 @@ const CALM_MS = 6000;
  */
 const EVENTS = {
   stop: { ends: 0, play: ({ axis }) => axis.stop() },
-  rawStop: { ends: 0, play: ({ axis, motor }) => sendCommand(axis, command(MST, 0, motor)) },
+  stopOfAll: { ends: 0, play: ({ axis }, world) => stopAxes(axis, world.axes) },
+  sidebarStop: { ends: 0, play: ({ axis }) => stopAll([axis]) },
+  // Through the module's first axis, which may be another motor's.
+  rawStop: {
+    ends: 0,
+    play: ({ module, motor }, { stations }) =>
+      sendCommand(stations.find((it) => it.module === module).axis, command(MST, 0, motor)),
+  },
   disable: { ends: 0, play: ({ axis }) => control(axis, 'disable') },
+  release: { ends: 0, play: ({ axis }) => control(axis, 'release') },
   deployNode: { ends: 0, play: (_, world) => world.owner.end() },
   deployAxis: { ends: 0, play: ({ axis }) => axis.close() },
+  deployBus: { ends: 0, play: ({ bus }) => bus.close() },
   unplug: {
     ends: 0,
     play({ line }, world, { ms }) {
@@ -38,6 +49,19 @@ const EVENTS = {
   // It may be refused, as during a pause, and then the run goes on.
   move: { play: ({ axis }) => axis.move(OTHER_TARGET) },
   restart: { ends: 5000, spoils: true, play: ({ module }) => module.control({ power: 'cycle' }) },
+  powerCut: {
+    ends: 5000,
+    spoils: true,
+    play({ module }, world) {
+      module.control({ power: false });
+      world.clock.after(3000, () => module.control({ power: true }));
+    },
+  },
+  overheat: {
+    ends: 5000,
+    spoils: true,
+    play: ({ module, motor }) => module.control({ driverFault: true }, motor),
+  },
   supplyLoss: { ends: 5000, spoils: true, play: ({ module }) => module.control({ supply: 0 }) },
   async pause({ axis }, world, { ms }) {
     world.pauses.add(axis);
@@ -110,12 +134,12 @@ export class SequenceWorld {
       const axis = bus.axis({ name: 'XYZ'[index], address, motor, ...speeds });
       return { line, bus, module, motor, axis };
     });
+    this.axes = this.stations.map(({ axis }) => axis);
   }
 
   /** Gives how the run has ended. */
   async play() {
-    const { clock, scenario, stations, owner } = this;
-    const axes = stations.map(({ axis }) => axis);
+    const { clock, scenario, stations, axes, owner } = this;
     await clock.advance(10_000);
     await clock.run(Promise.all(axes.map((axis) => axis.ready())));
     const onPoint = ({ index }) => this.onPoint(index);
