@@ -21,7 +21,7 @@ export interface Layout {
 const SEPARATORS = ['\t', ';', ','];
 /** Rows in which a header is looked for, below whatever title. */
 const MOST_TITLE_ROWS = 50;
-const UNIT_IN_BRACKETS = /^\s*[([]([^)\]]+)[)\]]$/;
+const UNIT_IN_BRACKETS = /^\s*[([（]([^)\]）]+)[)\]）]$/;
 const UNIT_AFTER_NAME = /^(?:\s+in\s|\s*\/|[\s_])(.+)$/;
 
 /** The first rows that are not empty, with their cells trimmed. Lines end in \n. */

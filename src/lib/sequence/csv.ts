@@ -72,7 +72,7 @@ function cellsOf(row: Row | undefined, { header, places, separator }: Layout): s
   if (hasBadQuotes) throw invalid('A quotation mark is not closed, or stands inside a cell.');
   const width = header ? header.cells.findLastIndex(Boolean) + 1 : places.length;
   const isUnnamedColumn = separator !== ',' && cells.length <= (header?.cells.length ?? 0);
-  if (cells.slice(width).some(Boolean) && !isUnnamedColumn) {
+  if (cells.findLastIndex(Boolean) >= width && !isUnnamedColumn) {
     const hint = separator === ',' ? ' With decimal commas, separate columns by semicolons.' : '';
     throw invalid(`It has ${cells.length} cells, but the table has ${width} columns.${hint}`);
   }

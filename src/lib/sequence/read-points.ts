@@ -1,5 +1,5 @@
 import { readText } from '../language/source-text';
-import { isLeftOut, quote, readsAsNumber } from '../numbers';
+import { quote, readsAsNumber } from '../numbers';
 import { fieldsOf, isRecord, unpack } from '../values/structure';
 import { LONGEST_VALUE_BYTES } from '../values/text';
 import { readCsv } from './csv';
@@ -27,7 +27,7 @@ export function readPoints(given: unknown, axes: readonly PointAxis[]): Points {
   }
   // A bare number is more likely a timestamp or a reading than a place to go to.
   const isNumber = axes.some((axis) => readsAsNumber(value, notationOf(axis)));
-  if (typeof value === 'string' && !isLeftOut(value) && !isNumber) return readCsv(value, axes);
+  if (typeof value === 'string' && !isNumber) return readCsv(value, axes);
   throw invalid(
     `The points must be a list, an object by axis name, a grid or CSV text, but are ${quote(value)}.`,
   );

@@ -42,20 +42,20 @@ export class Limits {
   checkPosition(position: number, from?: number, tolerance = 0): void {
     const { minPosition = -Infinity, maxPosition = Infinity, period } = this.config;
     const unit = this.scale.positionUnit;
-    const asked = `${tidy(position, 10)} ${unit}`;
+    const asked = (): string => `${tidy(position, 10)} ${unit}`;
     if (period && (position < 0 || position >= period)) {
       throw outOfRange(
-        `The positions of this rotary axis run from 0 to below its period of ${period} ${unit}, so ${asked} is none. A relative move can go further.`,
+        `The positions of this rotary axis run from 0 to below its period of ${period} ${unit}, so ${asked()} is none. A relative move can go further.`,
       );
     }
     if (position < Math.min(minPosition, from ?? Infinity) - tolerance) {
       throw outOfRange(
-        `${asked} is below the lowest position, the axis's minPosition of ${minPosition} ${unit}.`,
+        `${asked()} is below the lowest position, the axis's minPosition of ${minPosition} ${unit}.`,
       );
     }
     if (position > Math.max(maxPosition, from ?? -Infinity) + tolerance) {
       throw outOfRange(
-        `${asked} is above the highest position, the axis's maxPosition of ${maxPosition} ${unit}.`,
+        `${asked()} is above the highest position, the axis's maxPosition of ${maxPosition} ${unit}.`,
       );
     }
   }

@@ -49,7 +49,7 @@ export function parseNumber(written: string, { unit, decimalComma }: Notation = 
   const text = trimmed.replace(ODD_MINUS, '-');
   const [, digits, rest = ''] = NUMBER.exec(text) ?? [];
   if (digits === undefined) return NONE;
-  if (rest && !(unit && spelling(rest) === spelling(unit))) {
+  if (rest && rest !== unit && !(unit && spelling(rest) === spelling(unit))) {
     if (UNIT.test(rest)) return { kind: 'otherUnit', unit: rest };
     return GROUPED.test(text) && /^[.,'’]?\d/.test(rest) ? { kind: 'grouped' } : NONE;
   }
