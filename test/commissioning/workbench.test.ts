@@ -32,6 +32,14 @@ describe('the live state', () => {
     assert.deepEqual([latest.position, latest.velocity, latest.load], [0, 0, null]);
   });
 
+  it('gives the first figures only when the set-up that was asked for is over', async () => {
+    const rig = bench({ runCurrent: 1, microsteps: 16 });
+    rig.bench.sample();
+    for (let ms = 0; ms < 1000 && !rig.bench.look().latest; ms++) await rig.clock.advance(1);
+    const { latest, awaitsSetUp } = rig.bench.look();
+    assert.deepEqual([latest?.position, awaitsSetUp], [0, false]);
+  });
+
   it('names the place only while the counter is to be trusted', async () => {
     const rig = bench({ positions: [{ name: 'start', position: 0 }] });
     await rig.run(rig.axis.reference({ method: 'set' }));

@@ -109,7 +109,9 @@ export class Workbench {
     const { unit, unitName, speedUnit, travelPerRev, fullSteps, invert, period } = config;
     const { isPaused, isDisabled, overridePercent } = motor.interlock;
     const identity = module.identity ?? gauge?.identity;
-    const latest = error ? undefined : samples.at(-1);
+    // Whoever has asked for the set-up takes the first figures for a sign that it is over.
+    const isSettingUp = this.isClaimed && !axis.readiness.hasBeenDone && !axis.setUpError;
+    const latest = error || isSettingUp ? undefined : samples.at(-1);
     // The axis knows of motion that is not its own only while a flow watches for it.
     const state = axis.state === 'standstill' && latest?.velocity ? 'moving' : axis.state;
     return {
