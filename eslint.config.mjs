@@ -33,6 +33,7 @@ const LAYERS = {
     'program',
   ],
   plc: CORE,
+  api: ['language', ...CORE, 'parameters', 'io', 'program', 'sequence'],
 };
 
 const OUTSIDE_THE_LIBRARY = {
