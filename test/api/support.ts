@@ -1,7 +1,7 @@
 import { publicAxis } from '../../src/lib/api/axis';
 import { MM, workshop } from '../support/workshop';
 
-export const SLIDE = { ...MM, maxVelocity: 60, velocity: 40, acceleration: 400 };
+const SLIDE = { ...MM, maxVelocity: 60, velocity: 40, acceleration: 400 };
 
 /** A workshop whose `axis` is the one that a library user gets. */
 export function libraryShop(axisOptions = {}, options = {}) {

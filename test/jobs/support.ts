@@ -3,7 +3,7 @@ import { onArrival } from '../../src/lib/axis/events';
 import { carriage } from '../shaft/support';
 
 /** Fast, so that a test needs few looks at the motor. */
-export const BRISK = { maxVelocity: 60, velocity: 40, acceleration: 800 };
+const BRISK = { maxVelocity: 60, velocity: 40, acceleration: 800 };
 /** One microstep of the carriage. */
 export const STEP_MM = 1 / 6400;
 export const [STOPPED, REPLACED] = ['stopped', 'replaced'].map((reason) => ({
