@@ -32,6 +32,10 @@ export const systemClock: Clock = {
   },
 };
 
+export function sleep(clock: Clock, delayMs: number): Promise<void> {
+  return new Promise((resolve) => clock.after(delayMs, resolve));
+}
+
 /** Waits until `work` has settled either way, but no longer than `limitMs`. */
 export function settleWithin(clock: Clock, limitMs: number, work: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {

@@ -1,4 +1,5 @@
 import type { Arbiter } from '../arbiter/arbiter';
+import { sleep } from '../async/clock';
 import { command } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, AP, GP, PortBank } from '../protocol/parameter-numbers';
@@ -66,7 +67,7 @@ export const ASSUMPTIONS: readonly Assumption[] = [
     async check(reader, { clock }) {
       const askedMs = clock.nowMs();
       const first = await reader.setting(GP.tickTimer);
-      await new Promise<void>((resolve) => clock.after(TICK_SAMPLE_MS, resolve));
+      await sleep(clock, TICK_SAMPLE_MS);
       const second = await reader.setting(GP.tickTimer);
       if (first === undefined || second === undefined) return NOT_OFFERED;
       const [ticks, atMostMs] = [second - first, Math.ceil(clock.nowMs() - askedMs)];

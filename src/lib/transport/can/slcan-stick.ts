@@ -1,4 +1,4 @@
-import type { Clock } from '../../async/clock';
+import { type Clock, sleep } from '../../async/clock';
 import type { Lifetime } from '../../async/lifetime';
 import { TmclError } from '../../errors';
 import type { ByteChannel } from '../link';
@@ -83,6 +83,6 @@ export class SlcanStick {
   }
 
   private settle(): Promise<void> {
-    return new Promise((resolve) => this.clock.after(SETTLE_MS, resolve));
+    return sleep(this.clock, SETTLE_MS);
   }
 }

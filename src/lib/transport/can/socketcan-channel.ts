@@ -1,4 +1,4 @@
-import type { Clock } from '../../async/clock';
+import { type Clock, sleep } from '../../async/clock';
 import type { Lifetime } from '../../async/lifetime';
 import { messageOf } from '../../errors';
 import { ConnectingChannel, type Connection } from '../connection';
@@ -70,7 +70,7 @@ function connect(
     },
     async close() {
       // Stopping from within one of its callbacks would free the socket under the package's feet.
-      await new Promise<void>((resolve) => clock.after(0, resolve));
+      await sleep(clock, 0);
       socket?.stop();
     },
   };
