@@ -4,7 +4,7 @@ import { PlcAxis } from '../../src/lib/plc/plc-axis';
 import { carriage } from '../shaft/support';
 
 export const CYCLE_MS = 20;
-export const SLIDE = { maxVelocity: 40, velocity: 20, acceleration: 400 };
+const SLIDE = { maxVelocity: 40, velocity: 20, acceleration: 400 };
 const FLAGS = ['busy', 'done', 'aborted', 'error'];
 
 /** Which of the four bits that exclude one another are set. */

@@ -1,6 +1,6 @@
 import { TmclError } from '../errors';
 import { beat, type Heartbeat } from './heartbeat';
-import type { Command } from './image';
+import type { CommandImage } from './image';
 import { type JogBit, jogOf, type Order, orderOf, percentOf } from './order';
 
 const JOG_BITS = ['jogPositive', 'jogNegative'] as const;
@@ -34,7 +34,7 @@ export interface Handshake {
 
 export type Event =
   /** `misfit`: why the answer cannot be true. */
-  | { readonly is: 'image'; readonly command: Command; readonly misfit?: Error }
+  | { readonly is: 'image'; readonly command: CommandImage; readonly misfit?: Error }
   | { readonly is: 'ended'; readonly id: number; readonly outcome: 'done' | 'aborted' | Error }
   | { readonly is: 'fault' | 'silence'; readonly error: Error };
 
@@ -103,7 +103,7 @@ function fail(step: Step, error: Error): Step {
   return change(step, { task: { is: 'error', error } }, { is: 'cancel' });
 }
 
-function onImage(before: Step, command: Command, misfit: Error | undefined): Step {
+function onImage(before: Step, command: CommandImage, misfit: Error | undefined): Step {
   const { heartbeat: last, watchdog } = before.state;
   const { heartbeat, isSignOfLife, isLate } = beat(last, command.heartbeat, watchdog !== 'fed');
   let step = change(before, { heartbeat, isLate });
@@ -128,16 +128,16 @@ function checkFit(step: Step, misfit: Error | undefined): Step {
   return change(misfit && !isWayBack ? fail(step, misfit) : step, { fits: !misfit });
 }
 
-function armedBy(command: Command): EdgeBit[] {
+function armedBy(command: CommandImage): EdgeBit[] {
   return isBlank(command) ? ['reset'] : EDGE_BITS.filter((bit) => !command[bit]);
 }
 
 /** Registers that nobody has written yet hold zeros, so the next image may be the PLC's first. */
-function isBlank(command: Command): boolean {
+function isBlank(command: CommandImage): boolean {
   return Object.values(command).every((value) => value === 0 || value === false);
 }
 
-function restrain(before: Step, command: Command): Step {
+function restrain(before: Step, command: CommandImage): Step {
   const { task, armed, isHeld, isPaused } = before.state;
   let step = before;
   if (isBlank(command)) step = change(step, { armed: armed.filter((bit) => bit === 'reset') });
@@ -148,7 +148,7 @@ function restrain(before: Step, command: Command): Step {
   return step;
 }
 
-function permit(before: Step, command: Command): Step {
+function permit(before: Step, command: CommandImage): Step {
   const { isHeld, isPaused } = before.state;
   const percent = percentOf(command);
   let step = before;
@@ -160,7 +160,7 @@ function permit(before: Step, command: Command): Step {
   return step;
 }
 
-function start(step: Step, command: Command, edges: readonly EdgeBit[]): Step {
+function start(step: Step, command: CommandImage, edges: readonly EdgeBit[]): Step {
   const { task, lastId } = step.state;
   const begin = (by: 'execute' | JogBit, order: Order): Step => {
     const id = lastId + 1;
@@ -178,22 +178,22 @@ function start(step: Step, command: Command, edges: readonly EdgeBit[]): Step {
 }
 
 /** The task that this leaves is the one in the answer. */
-function show(step: Step, command: Command): Step {
+function show(step: Step, command: CommandImage): Step {
   const { task } = step.state;
   if (task.is !== 'done' && task.is !== 'aborted') return step;
   return change(step, { task: isOver(task, command) ? IDLE : { ...task, wasShown: true } });
 }
 
-function isOver({ wasShown }: { readonly wasShown: boolean }, { execute }: Command): boolean {
+function isOver({ wasShown }: { readonly wasShown: boolean }, { execute }: CommandImage): boolean {
   return wasShown && !execute;
 }
 
-function holds({ enable, stop }: Command): boolean {
+function holds({ enable, stop }: CommandImage): boolean {
   return stop || !enable;
 }
 
 /** Both at once are neither. */
-function jogBitOf(command: Command): JogBit | undefined {
+function jogBitOf(command: CommandImage): JogBit | undefined {
   const [bit, other] = JOG_BITS.filter((it) => command[it]);
   return other ? undefined : bit;
 }

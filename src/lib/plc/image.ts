@@ -40,17 +40,17 @@ const IMAGE_WORDS = 8;
 export const NAMED_MODE = 5;
 
 /** In the axis's units. */
-export type Command = Readonly<
+export type CommandImage = Readonly<
   Record<(typeof COMMAND_BITS)[number], boolean> & Record<(typeof COMMAND_NUMBERS)[number], number>
 >;
 
-export type Status = Readonly<
+export type StatusImage = Readonly<
   Record<(typeof STATUS_BITS)[number], boolean> &
     Record<'errorId' | 'position' | 'velocity' | 'index' | 'heartbeat', number>
 >;
 
 export interface Question {
-  readonly command: Command;
+  readonly command: CommandImage;
   readonly form: 'list' | 'buffer' | 'object';
 }
 
@@ -65,7 +65,7 @@ export function readImage(payload: unknown, coding: Coding): Question {
   return { command: fromWords(words, coding), form: isBytes ? 'buffer' : 'list' };
 }
 
-export function writeImage(status: Status, form: Question['form'], coding: Coding): unknown {
+export function writeImage(status: StatusImage, form: Question['form'], coding: Coding): unknown {
   if (form === 'object') return status;
   const words = [
     packBits(STATUS_BITS, status),
@@ -105,7 +105,7 @@ function wordsOfList(given: unknown): number[] {
   });
 }
 
-function fromWords(words: readonly number[], coding: Coding): Command {
+function fromWords(words: readonly number[], coding: Coding): CommandImage {
   const [bits = 0, mode = 0, , , , , override = 0, heartbeat = 0] = words;
   if (bits >> COMMAND_BITS.length !== 0) {
     throw malformed(
@@ -124,7 +124,7 @@ function fromWords(words: readonly number[], coding: Coding): Command {
 }
 
 /** What is left out is false or 0, but for a target: 0 is a place to go to. */
-function fromFields(record: Record<string, unknown>): Command {
+function fromFields(record: Record<string, unknown>): CommandImage {
   const fields = fieldsOf(
     record,
     COMMAND_FIELDS,

@@ -1,6 +1,6 @@
 import { TmclError } from '../errors';
 import { outOfRange } from '../units/limits';
-import { type Command, NAMED_MODE } from './image';
+import { type CommandImage, NAMED_MODE } from './image';
 
 /** What an edge asks of the axis. A velocity that is left out is the axis's. */
 export type Order =
@@ -13,7 +13,7 @@ export type JogBit = 'jogPositive' | 'jogNegative';
 
 const MOST_PERCENT = 200;
 
-export function orderOf(command: Command): Order | TmclError {
+export function orderOf(command: CommandImage): Order | TmclError {
   const { mode, target } = command;
   const velocity = speedOf(command);
   if (Number.isNaN(target) && [1, 2, NAMED_MODE].includes(mode))
@@ -35,12 +35,12 @@ export function orderOf(command: Command): Order | TmclError {
   }
 }
 
-export function jogOf(bit: JogBit, command: Command): Order {
+export function jogOf(bit: JogBit, command: CommandImage): Order {
   const direction = bit === 'jogPositive' ? 'positive' : 'negative';
   return { is: 'turn', direction, velocity: speedOf(command) };
 }
 
-export function percentOf({ override }: Command): number | TmclError {
+export function percentOf({ override }: CommandImage): number | TmclError {
   if (override === 0) return 100;
   if (override >= 1 && override <= MOST_PERCENT) return override;
   return outOfRange(
@@ -48,6 +48,6 @@ export function percentOf({ override }: Command): number | TmclError {
   );
 }
 
-function speedOf({ velocity }: Command): number | undefined {
+function speedOf({ velocity }: CommandImage): number | undefined {
   return Math.abs(velocity) || undefined;
 }

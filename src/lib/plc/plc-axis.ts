@@ -6,7 +6,7 @@ import { hold, lift } from '../axis/control';
 import { ERROR_CODES, isOutage, TmclError, toError } from '../errors';
 import { outOfRange } from '../units/limits';
 import { advance, type Effect, type Event, type Handshake, START } from './handshake';
-import { type Question, readImage, type Status, writeImage } from './image';
+import { type Question, readImage, type StatusImage, writeImage } from './image';
 import { perform } from './perform';
 import { type Coding, fitsLong } from './words';
 
@@ -21,7 +21,7 @@ export interface PlcOptions extends Coding {
   readonly handshake?: Handshake;
 }
 
-type Reading = Pick<Status, 'position' | 'velocity' | 'index'>;
+type Reading = Pick<StatusImage, 'position' | 'velocity' | 'index'>;
 
 /** For an error that is none of ours. */
 const UNFORESEEN = 'TMCL_OUTCOME_UNKNOWN';
@@ -110,7 +110,7 @@ export class PlcAxis {
     );
   }
 
-  private status(heartbeat: number): Status {
+  private status(heartbeat: number): StatusImage {
     const { isOnline, axis } = this;
     const { task } = this.handshake;
     return {
