@@ -81,25 +81,6 @@ describe('the example', () => {
     await flow.output('tmcl-stop');
   });
 
-  it('"recover from a stall" homes again after a jam, and does the rest of its list', async () => {
-    const flow = await new Example('recover from a stall').deploy(red);
-    flow.press('press start');
-    assert.deepEqual(await flow.payloads(1, 'change', 'tick it off'), [[100, 30, 10]]);
-
-    flow.press('jam');
-    assert.match((await flow.output('tmcl-stall')).tmcl.reason, /^(stall|deviation)$/);
-    assert.match(await errorCode(flow.node('tmcl-sequence')), /^TMCL_(STALLED|DEVIATION)$/);
-    await flow.machineIs(({ outputs, moving }) => outputs[0] && !moving);
-
-    flow.press('clear the jam');
-    flow.press('press start');
-    assert.deepEqual(await flow.payloads(3, 'change', 'tick it off'), [[30, 10], [10], []]);
-    assert.deepEqual(await flow.payloads(2, 'tmcl-reference'), [HOME_MM, HOME_MM]);
-    const machine = await flow.machine();
-    assertStandsAt(machine, LEFT_SWITCH_MM - HOME_MM + 10);
-    assert.equal(machine.outputs[0], false);
-  });
-
   it('"stored program" runs, is steered and interrupted, times out and reads back', async () => {
     const flow = await new Example('stored program').deploy(red);
     const counted = (pulses: number, timeouts: number) =>

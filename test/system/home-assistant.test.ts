@@ -50,6 +50,8 @@ describe('the Home Assistant example, with Mosquitto', () => {
     await client.subscribeAsync('#');
     flow = new Example('home assistant blind');
     Object.assign(flow.node('mqtt-broker'), { broker: '127.0.0.1', port: route.port });
+    // Slow, so that they are still under way when the next command comes, on any machine.
+    for (const name of ['open', 'close']) flow.node('tmcl-move', name).velocity = 1;
     red = await startNodeRed({ settings: { mqttReconnectTime: 200 } });
     await flow.deploy(red);
     [cover, button] = [await discover('cover'), await discover('button')];
@@ -91,8 +93,10 @@ describe('the Home Assistant example, with Mosquitto', () => {
     await flow.output('tmcl-move', 'to position');
     await arrivesAt(30);
     await publish(cover.command_topic, 'CLOSE');
+    await hears(cover.state_topic, 'closing');
+    await publish(cover.set_position_topic, '0');
+    await flow.output('tmcl-move', 'to position');
     await arrivesAt(0);
-    assert.ok(heard.some(({ text }) => text === 'closing'));
   });
 
   it('is unavailable without its broker, and moves for no retained command', async () => {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { openEditor } from './support/browser';
 import { eventually } from './support/eventually';
 import { Example } from './support/examples';
 import { tarball } from './support/install';
@@ -110,5 +111,29 @@ describe('the Modbus example, with mbpoll as the PLC', () => {
       assert.equal(bits & (BUSY | DONE | MOVING), 0);
     }
     assert.equal(await shaftMm(), 0);
+  });
+
+  it('is given another scale, word order and reference in its form, in German', async () => {
+    const editor = await openEditor(red, { language: 'de' });
+    try {
+      const { id } = flow.node('tmcl-plc');
+      await editor.edit(id);
+      await editor.dialog.getByText('je mm').waitFor();
+      await editor.dialog.getByLabel('Zählschritte').fill('10');
+      await editor.fill({ wordOrder: 'lowFirst', watchdog: '0', method: 'set' });
+      await editor.save();
+      red.clear();
+      await editor.deploy();
+      await red.logged(/Started/);
+      red.clear();
+      await flow.output('tmcl-plc');
+      await reset();
+      await until(READY | DONE, ENABLE | EXECUTE, REFERENCE);
+      assert.deepEqual(await readRegisters(port, 10, 2), [0x10000 - 20, 0xffff]);
+      await editor.node(id).getByText('fertig').waitFor();
+      assert.deepEqual(editor.problems, []);
+    } finally {
+      await editor.close();
+    }
   });
 });

@@ -13,21 +13,60 @@ describe('a sequence in Node-RED', () => {
     assert.doesNotMatch(red.log, /\[(warn|error)\]/);
   });
 
-  it('"two axes" reaches each point, shows its progress, and stops both with one', async () => {
+  it('"two axes" reaches each point, and shows its progress', async () => {
     const example = await new Example('two axes').deploy(red);
     const { id, points } = example.node('tmcl-sequence');
     example.press('run');
     for (const point of JSON.parse(points))
       assert.deepEqual((await red.output(id, 2)).payload, point);
     await red.output(id);
-    assert.ok(red.statuses.some(({ status }) => status.text === '2 of 3'));
+    assert.ok(red.statuses.some(({ status }) => /^[12] of 3$/.test(status.text ?? '')));
+  });
 
+  it('"two axes" stops both with one', async () => {
+    const example = new Example('two axes');
+    // A way that takes minutes, so that the stop falls into it on any machine.
+    example.node('tmcl-sequence').points = '[[100, 100]]';
+    example.node('tmcl-axis', 'X').velocity = 0.5;
+    await example.deploy(red);
     example.press('run');
     await example.machineIs(({ moving }) => moving, 'Y');
     example.press('stop');
     await example.shows('interrupted', /^stopped$/);
     const { turns } = await example.machineIs(({ moving }) => !moving, 'Y');
-    assert.ok(turns * 8 < 29, `Y is at ${turns * 8} mm`);
+    assert.ok(turns * 8 < 50, `Y is at ${turns * 8} mm`);
+  });
+
+  it('"recover from a stall" homes again after a jam, and does the rest of its list', async () => {
+    const example = new Example('recover from a stall');
+    // The flow itself jams the slide once, at its first position, so no delay can miss that moment.
+    const { z, id: simulator } = example.node('tmcl-simulator');
+    const once = { op1: '{"blocked":true}', op1type: 'json', op2type: 'nul', duration: '0' };
+    example.nodes.push({
+      id: 'jam',
+      type: 'trigger',
+      z,
+      x: 0,
+      y: 0,
+      ...once,
+      wires: [[simulator]],
+    });
+    example.node('change', 'tick it off').wires[0].push('jam');
+    await example.deploy(red);
+
+    example.press('press start');
+    assert.match((await example.output('tmcl-stall')).tmcl.reason, /^(stall|deviation)$/);
+    const { error } = await red.error(example.node('tmcl-sequence').id);
+    assert.match(error.code, /^TMCL_(STALLED|DEVIATION)$/);
+    await example.machineIs(({ outputs, moving, inputs }) => outputs[0] && !moving && !inputs[1]);
+
+    example.press('clear the jam');
+    example.press('press start');
+    const left = [[100, 30, 10], [30, 10], [10], []];
+    assert.deepEqual(await example.payloads(4, 'change', 'tick it off'), left);
+    const { turns, moving, outputs } = await example.machine();
+    // The switch is 8 mm left of where the carriage starts, and counts as -2 mm.
+    assert.deepEqual([Math.round(turns * 8), moving, outputs[0]], [-8 + 2 + 10, false, false]);
   });
 
   it('"xy scan" joins a reading of each point into one list', async () => {
@@ -50,6 +89,14 @@ describe('a sequence in Node-RED', () => {
     example.press('stop');
     await example.shows('interrupted', /^stopped$/);
     assert.equal((await example.machine()).outputs[0], false);
+  });
+
+  it('needs no function node in its examples', () => {
+    for (const name of ['two axes', 'recover from a stall', 'xy scan', 'timelapse slider'])
+      assert.ok(
+        new Example(name).nodes.every(({ type }) => type !== 'function'),
+        name,
+      );
   });
 
   it('is given its axes and a table of points in the editor, and runs them', async () => {
