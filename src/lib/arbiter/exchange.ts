@@ -64,7 +64,7 @@ export class Exchange {
 
   constructor(
     readonly command: Command,
-    private readonly rules: ExchangeRules,
+    readonly rules: ExchangeRules,
     private readonly ledger: Ledger,
   ) {}
 

@@ -192,15 +192,16 @@ export class Lane implements Sender {
     return poll;
   }
 
-  /** Modules take turns. Among stops, those to modules that answer go first. */
+  /** Modules take turns. Among stops, the urgent go first, and of those the ones that are answered. */
   private longestWaiting(priority: Priority): Turn | undefined {
     let best: Turn | undefined;
     let bestRank = Infinity;
     for (const station of this.busy) {
       const request = station.next(priority);
       if (!request) continue;
-      const doubtful = priority === 'stop' && station.presence.strikes > 0;
-      const rank = (this.served[priority].get(station) ?? 0) + (doubtful ? this.turns : 0);
+      const roundsBehind =
+        priority === 'stop' ? Number(station.presence.strikes > 0) + (request.isUrgent ? 0 : 2) : 0;
+      const rank = (this.served[priority].get(station) ?? 0) + roundsBehind * (this.turns + 1);
       if (rank >= bestRank) continue;
       best = { station, request };
       bestRank = rank;

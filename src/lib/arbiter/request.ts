@@ -5,8 +5,9 @@ import type { Unsubscribe } from '../async/signal';
 import type { Exchange } from './exchange';
 
 /**
- * `stop` overtakes everything and is kept until it has been delivered. `poll` yields to `command`
- * but is never starved, since moves end through polls.
+ * `stop` overtakes everything and is kept until it has been delivered. A write that belongs to a
+ * stop, such as its deceleration, has this priority too, but goes behind the stops themselves.
+ * `poll` yields to `command` but is never starved, since moves end through polls.
  */
 export type Priority = 'stop' | 'command' | 'poll';
 
@@ -53,6 +54,10 @@ export class Request {
 
   get command(): Command {
     return this.exchange.command;
+  }
+
+  get isUrgent(): boolean {
+    return this.exchange.rules.urgent;
   }
 
   outcome(): Promise<Reply> {

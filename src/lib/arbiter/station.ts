@@ -5,7 +5,7 @@ import { type Command, command, type Reply } from '../protocol/command';
 import { Control, Op } from '../protocol/instructions';
 import { Bank, GP } from '../protocol/parameter-numbers';
 import { isRejection, Status } from '../protocol/status';
-import { effectOf } from '../protocol/traits';
+import { effectOf, isStop } from '../protocol/traits';
 import { Signal } from '../async/signal';
 import type { Link, Target } from '../transport/link';
 import { DownloadMode } from './download-mode';
@@ -129,8 +129,9 @@ export class Station {
   /** The request to serve next at this priority. Nothing passes an undelivered stop. */
   next(priority: Priority): Request | undefined {
     if (!this.presence.maySend) return undefined;
-    if (priority === 'stop') return this.queue.first('stop');
-    return this.owesStop ? undefined : this.queue.first(priority, this.download.filter);
+    const { queue } = this;
+    if (priority === 'stop') return queue.first('stop', (it) => it.isUrgent) ?? queue.first('stop');
+    return this.owesStop ? undefined : queue.first(priority, this.download.filter);
   }
 
   /** The frame that the lane is to send for this request now. */
@@ -190,7 +191,12 @@ export class Station {
   private create(command: Command, options: RequestOptions): Request {
     const { priority = 'command', effect = effectOf(command), owner } = options;
     const retries = options.retries ?? this.context.retries;
-    const rules = { effect, retries, urgent: priority === 'stop' };
+    const clearsWay = command.opcode === Control.leaveDownload;
+    const rules = {
+      effect,
+      retries,
+      urgent: priority === 'stop' && (isStop(command) || clearsWay),
+    };
     return new Request(new Exchange(command, rules, this.ledger), priority, effect, owner);
   }
 
@@ -210,7 +216,7 @@ export class Station {
     const isNew = !queue.hasStop(stop);
     this.hasUntriedStop ||= isNew;
     queue.addStop(request, this.inFlight, 'last');
-    for (const queued of queue.endedBy(stop)) {
+    for (const queued of request.isUrgent ? queue.endedBy(stop) : []) {
       this.withdraw(queued, failures.overtaken(this.where, stop));
     }
     download.holder?.end(failures.overtaken(this.where, stop));

@@ -131,8 +131,10 @@ export class Axis implements AxisParts {
     return last && this.scale.knowsPositions ? this.positionAt(last.position) : undefined;
   }
 
-  positionAt(counter: number): number {
-    return this.positions.at(this.config.period ? this.motor.counter.place(counter) : counter);
+  positionAt(reading: number): number {
+    const { counter } = this.motor;
+    const steps = counter.inScale(reading);
+    return this.positions.at(this.config.period ? counter.place(steps) : steps);
   }
 
   /** A counter that is not to be trusted names no place, or a wheel would show the wrong slot. */

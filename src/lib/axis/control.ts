@@ -75,7 +75,8 @@ export function lift(axis: Axis, holder: string): void {
 }
 
 async function release(axis: Axis, options: CallOptions): Promise<void> {
-  const { memory, registers, upkeep, module, where } = axis.motor;
+  const { motor } = axis;
+  const { memory, registers, upkeep, interlock, module, where } = motor;
   memory.isReleased = true;
   await hold(axis, USER);
   await axis.inTurn(options, async () => {
@@ -84,7 +85,11 @@ async function release(axis: Axis, options: CallOptions): Promise<void> {
       const text = `${where} is disabled, but how to switch the coils of this ${module.model.name} off is not known.`;
       throw new TmclError('TMCL_UNSUPPORTED', text);
     }
-    await upkeep.tidy();
+    // Another stop may have come since ours, and the coils go off only at rest.
+    while (memory.isReleased && !interlock.isReleased) {
+      if (!motor.isAtRest) await (motor.brake.halt ?? motor.stop()).standstill;
+      await upkeep.tidy();
+    }
   });
 }
 

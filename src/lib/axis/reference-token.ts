@@ -38,7 +38,7 @@ export class ReferenceToken {
   /** What the variable holds, while that is known. */
   private held: number | undefined;
   private isAdopted = false;
-  private lastWrite: Promise<unknown> | undefined;
+  private lastWrite: { readonly owner: Lifetime; readonly done: Promise<unknown> } | undefined;
   /** Longer than the axis's, since the stop of a closing axis can still show lost steps. */
   private readonly life = new Lifetime();
 
@@ -72,7 +72,7 @@ export class ReferenceToken {
   /** Never rejects. */
   async close(): Promise<void> {
     this.life.end();
-    await this.lastWrite;
+    await this.lastWrite?.done;
   }
 
   /** Never 0, which is what a module starts with. */
@@ -96,9 +96,14 @@ export class ReferenceToken {
     if (!this.isAdopted || wanted === this.held || config.referenceVariable === undefined) return;
     this.held = wanted;
     const write = command(Op.SGP, config.referenceVariable, Bank.variables, wanted);
-    // As a stop is, a clearing is owed until it is delivered.
-    this.lastWrite = motor.module
-      .request(write, { priority: wanted === 0 ? 'stop' : 'command' })
-      .catch(() => (this.held = undefined));
+    // As a stop is, a clearing is owed until it is delivered. It could overtake a token that waits.
+    this.lastWrite?.owner.end();
+    const owner = new Lifetime();
+    const done = motor.module
+      .request(write, { owner, priority: wanted === 0 ? 'stop' : 'command' })
+      .catch(() => {
+        if (!owner.reason) this.held = undefined;
+      });
+    this.lastWrite = { owner, done };
   }
 }

@@ -7,12 +7,13 @@ import { takeTicket } from '../module/sequencer';
 import type { Plan } from '../motor/motion';
 import type { Motor } from '../motor/motor';
 import type { Command, Reply } from '../protocol/command';
-import { Control, Op, RESET_KEY, SearchType } from '../protocol/instructions';
+import { Control, Op, RESET_KEY } from '../protocol/instructions';
 import { formatCommand } from '../protocol/mnemonic';
 import { Status } from '../protocol/status';
 import {
   belongsToBootLoader,
   effectOf,
+  isStop,
   mayGoUnanswered,
   startsMotion,
   startsProgram,
@@ -81,7 +82,8 @@ export async function sendMotion(
     return outcome.value;
   };
   // One frame can start several motors. It may start none that is disabled or has been stopped since.
-  for (const number of others) requireLeave(axis, [motors.of(number)], command, call, 'motor');
+  for (const number of [first, ...others])
+    requireLeave(axis, [motors.of(number)], command, call, 'motor');
   const motor = motors.of(first);
   const softLimit = axis.siblings.find((it) => it.motor === motor)?.limits.end;
   const fastest = isHeldToAxis ? axis.speeds.fastest : undefined;
@@ -117,15 +119,8 @@ function requireLeave(
   for (const motor of motors) {
     const { stoppedAt } = stopsOf === 'motor' ? motor.memory : axis.module.memory;
     if (ticket < stoppedAt) throw cancelled(axis, command, 'stopped');
-    const { refusal } = motor.interlock;
-    if (refusal) throw refusal;
-    motor.interlock.require();
+    motor.interlock.requireSince(ticket);
   }
-}
-
-function isStop({ opcode, type }: Command): boolean {
-  const endsSearch = opcode === Op.RFS && type === SearchType.stop;
-  return endsSearch || opcode === Op.MST || opcode === Control.stopProgram;
 }
 
 function sendStop({ module, motors }: Axis, stop: Command): Promise<Reply> {

@@ -74,11 +74,11 @@ async function positionAfter(
   const { motor } = axis;
   await delivered;
   const counter = await (wait ? standstill : motor.readPosition());
-  if (!motor.registers.isFresh || !axis.scale.knowsPositions) {
-    await motor.module.ready();
-    await motor.registers.refresh();
-  }
-  return axis.positionAt(counter);
+  if (motor.registers.isFresh && axis.scale.knowsPositions) return axis.positionAt(counter);
+  await motor.module.ready();
+  await motor.registers.refresh();
+  // The set-up may have rescaled the counter meanwhile.
+  return axis.positionAt(await motor.readPosition());
 }
 
 async function decelerate(
@@ -103,7 +103,7 @@ async function brakeAt(
 ): Promise<void> {
   const { registers, brake } = motor;
   const held = registers.held(AP.maxAcceleration);
-  if (held === undefined || !scale.knowsPositions) return;
+  if (held === undefined || !scale.knowsPositions || !scale.knowsSpeeds) return;
   let rate = speeds.accelerations.nearestRaw(deceleration);
   if (rate < held && limits.areSet) {
     const { position, velocity } = await motor.sample();

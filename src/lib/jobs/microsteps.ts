@@ -1,4 +1,5 @@
 import { encoderPrescaler } from '../models/units';
+import { takeTicket } from '../module/sequencer';
 import { CLEAR_ON_NULL } from '../motor/encoder';
 import { roundEvenly } from '../numbers';
 import { isInt32 } from '../protocol/command';
@@ -26,9 +27,15 @@ export async function setResolution(
     [AP.microstepResolution, resolution],
     ...(await prescalers(axis, resolution, finer)),
   ]);
+  // It may have ended since the last look.
+  if (finer !== 1) await module.catchUpWithProgram(takeTicket());
   const from = finer === 1 ? 0 : await motor.readPosition();
   // A period that is no whole number of microsteps is taken off first, with what the offset holds.
-  const period = positions.periodSteps * 2 ** ((before ?? held) - held);
+  // One that is given in microsteps is another angle afterwards.
+  const period =
+    config.unit === 'microsteps'
+      ? Infinity
+      : positions.periodSteps * 2 ** ((before ?? held) - held);
   const place = finer === 1 ? 0 : (counter.place(from) % period) * finer;
   const to = roundEvenly(place);
   const obstacle = module.programMayRun

@@ -166,8 +166,10 @@ class Move {
 
   private async stopAtTrigger(seenAt: number): Promise<void> {
     const { axis, motion } = this;
-    const isStill = axis.motor.activity === 'resting';
-    const rest = await (isStill ? axis.motor.readPosition() : comeToRest(axis.motor, motion));
+    const { motor } = axis;
+    // Another host may have set it going since it was last seen.
+    const sample = motor.activity === 'resting' ? await motor.sample() : undefined;
+    const rest = sample?.velocity === 0 ? sample.position : await comeToRest(motor, motion);
     this.arrive(rest, axis.positionAt(seenAt));
   }
 

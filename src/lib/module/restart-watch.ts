@@ -56,6 +56,9 @@ export class RestartWatch {
 
   /** A check, before a program runs. One that sets the counter looks like a restart, but for a mark. */
   async expectProgram(): Promise<void> {
+    // Placed anew, the mark would hide the restart that has wiped it.
+    if (this.memory.hasProgramMark) await this.check('command');
+    this.memory.hasProgramMark = false;
     const isMarked = this.hasTicks === true && (await this.place(TIMER_MARK));
     // The mark says nothing of a restart that came before it.
     await this.check('command');

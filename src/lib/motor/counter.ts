@@ -42,6 +42,16 @@ export class Counter {
     return last + ((position - last) | 0) + offset;
   }
 
+  /** A reading in the microsteps that are in force, which half-way through their change it is not. */
+  inScale(position: number): number {
+    const { memory, registers } = this.motor;
+    const change = memory.unfinishedChange;
+    const resolution = change?.registers?.get(AP.microstepResolution);
+    const isRescaled =
+      resolution !== undefined && resolution === registers.held(AP.microstepResolution);
+    return isRescaled && position === change?.from ? change.to : position;
+  }
+
   see({ position, velocity, atMs }: Sample): void {
     const { memory, checks, registers } = this.motor;
     const { lastSeen } = memory;

@@ -1,4 +1,5 @@
 import type { TmclError } from '../errors';
+import { takeTicket } from '../module/sequencer';
 import { AP } from '../protocol/parameter-numbers';
 import type { Brake, Halt } from './brake';
 import { disabledFault } from './faults';
@@ -21,6 +22,8 @@ export class Interlock {
   /** The share of its speed that a motion gets. It stays as it was while the override is 0. */
   speedShare = 1;
   private readonly pauses = new Set<PauseCause>();
+  /** The ticket at which a hold or a pause last ended. */
+  private freedAt = 0;
 
   /** @param onChange Called after every change. */
   constructor(
@@ -67,11 +70,20 @@ export class Interlock {
     if (this.isPaused) throw disabledFault(motor.where, 'is paused. Resume or stop it first.');
   }
 
+  /** For a command that has waited for its turn. What was barred meanwhile must not start late. */
+  requireSince(ticket: number): void {
+    const { refusal, motor } = this;
+    if (refusal) throw refusal;
+    this.require();
+    if (ticket < this.freedAt)
+      throw disabledFault(motor.where, 'was disabled or paused while the command waited.');
+  }
+
   /** @param holder As an error is to name it. Only the same holder lifts the hold. */
   setHold(holder: string, isHeld: boolean): void {
     const { holders } = this.motor.memory;
     if (isHeld) holders.add(holder);
-    else holders.delete(holder);
+    else if (holders.delete(holder)) this.freedAt = takeTicket();
     this.onChange();
   }
 
@@ -88,7 +100,9 @@ export class Interlock {
   }
 
   resume(by: PauseCause = 'pause'): void {
-    if (this.pauses.delete(by)) this.onChange();
+    if (!this.pauses.delete(by)) return;
+    this.freedAt = takeTicket();
+    this.onChange();
   }
 
   override(percent: number): Halt | undefined {

@@ -164,6 +164,7 @@ export class Upkeep {
       throw new TmclError('TMCL_INVALID_CONFIG', text);
     }
     await registers.refresh();
+    memory.resolution ??= registers.held(AP.microstepResolution);
     if (this.loadedAtRestart !== restarts) {
       const probe = module.has('extendedErrorFlags')
         ? registers.readIfPresent(AP.extendedErrorFlags)

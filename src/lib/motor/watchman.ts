@@ -128,6 +128,7 @@ export class Watchman {
     if (parameter === AP.microstepResolution) {
       const hasChanged = memory.resolution !== undefined && memory.resolution !== value;
       memory.resolution = value;
+      if (hasChanged && !memory.unfinishedChange) memory.offset = 0;
       if (hasChanged) counter.lose(doubt('Its microsteps have changed.'));
       encoder.dropBaseline();
     } else if (parameter === AP.chopperOffTime) {

@@ -42,6 +42,11 @@ const RAMP_INPUTS: readonly number[] = [
   AP.rampMode,
 ];
 
+export function isStop({ opcode, type }: Command): boolean {
+  const endsSearch = opcode === Op.RFS && type === SearchType.stop;
+  return endsSearch || opcode === Op.MST || opcode === Control.stopProgram;
+}
+
 /** Whether a command may be sent again after a lost reply, when nothing else is known. */
 export function effectOf({ opcode, type, motor }: Command): Effect {
   switch (opcode) {

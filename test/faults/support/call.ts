@@ -14,6 +14,8 @@ export class Call {
   span;
   /** It may be rejected while the motor turns. */
   needsRest;
+  /** A stop that is for every axis. */
+  stopsAll;
   /** Its frame must not run twice. */
   isOnce;
   // Of a motion: `direction` is the counter's, and the rest are in the axis's units.
@@ -25,6 +27,9 @@ export class Call {
   wait;
   isQueued;
   isRelative;
+  way;
+  until;
+  keepAliveMs;
 
   // What has become of it.
   /** The frames that may have been sent for it, and the last that no other call can have sent. */
@@ -35,6 +40,8 @@ export class Call {
   hasSurelyRun = false;
   /** A stop has been asked for since. */
   stopped = false;
+  /** Why it must never start, as things stood when it was made. */
+  bar;
   hasEnded = false;
   endedAtMs;
   /** Its outcome, `answered`, or its error's code. */
@@ -50,9 +57,14 @@ export class Call {
     this.totalSlip = rig.shaft.totalSlip;
   }
 
+  get isExpired() {
+    return this.rig.clock.nowMs() > this.atMs + this.keepAliveMs;
+  }
+
   make() {
     const { rig } = this;
     const { world, history } = rig;
+    if (this.explains) this.bar = rig.checks.controls.bar;
     if (this.explains) rig.motions.push(this);
     if (this.explains) history.begin('motion');
     if (this.span) history.begin(this.span);

@@ -31,6 +31,9 @@ export class Deployment {
     const isNamed = this.world.namesModels;
     const place = { address, replyId, motor: rig.motor, model: isNamed ? model : undefined };
     rig.axis = this.bus.axis({ ...rig.options, ...place });
+    // Listening here does not make the host watch the motor, which is left to the step `watch`.
+    rig.stopListening?.();
+    rig.stopListening = rig.axis.motor.arrived.on((it) => rig.checks.arrivals.arrive(it));
   }
 
   /** Closes one axis, or else the whole bus, with the nodes that use it. */
@@ -42,6 +45,12 @@ export class Deployment {
       endOwner(rig);
     }
     await clock.run(closing);
+  }
+
+  /** As a new process would. */
+  forget() {
+    this.busOptions.memory = new Memory();
+    for (const { history } of this.world.rigs) history.note('newProcess');
   }
 
   reopen(only) {

@@ -1,4 +1,5 @@
 import { RECOVERY_MS } from './machine/line-time';
+import { enable } from './steps/controls';
 import { unwatch } from './steps/flows';
 import { MOTION_STEPS, reference } from './steps/motions';
 import { moveBy } from './steps/moves';
@@ -61,6 +62,7 @@ async function proveAxes(world) {
     for (const rig of unproven) {
       const needsZero = rig.gauge.hasLimits || rig.options.requireReference;
       if (round > 0) MOTION_STEPS.stop.play(rig, {});
+      if (rig.history.isOn('coilsOff')) enable(rig);
       if (needsZero) reference(rig, { method: 'set', n: 0 });
     }
     await settle(world);

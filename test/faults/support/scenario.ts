@@ -11,10 +11,13 @@ const pauseMs = fc.oneof(fc.constant(0), upTo(6), upTo(40), upTo(250));
 
 /** The `Gauge` makes an axis's options of this. With nothing set it is raw and has no limits. */
 const axisSpec = record({
-  units: oneOf(undefined, undefined, 'rev', 'mm', 'mm', 'deg'),
-  microsteps: oneOf(undefined, 16, 64),
+  units: oneOf(undefined, undefined, 'rev', 'mm', 'mm', 'deg', 'ml'),
+  microsteps: oneOf(undefined, 16, 64, 'auto'),
   invert: rarely(3, true),
   limits: rarely(2, 'both', 'both', 'min', 'max'),
+  rotary: rarely(4, true),
+  backlash: rarely(4, -333, 333),
+  keepsReference: rarely(2, true),
   capped: rarely(2, true),
   noVelocity: rarely(2, true),
   startsReferenced: oneOf(true, true, undefined),

@@ -39,8 +39,8 @@ export class Trace {
     this.add(`* program on ${board.address}: ${formatCommand(instruction)}`);
   }
 
-  call(rig, { number, kind, method, position, velocity, acceleration, value }) {
-    const fields = describe({ method, position, velocity, acceleration, value });
+  call(rig, { number, kind, method, position, velocity, acceleration, value, until }) {
+    const fields = describe({ method, position, velocity, acceleration, value, until });
     this.add(`  call ${number} on ${rig.name}: ${kind} ${fields}`);
   }
 

@@ -151,12 +151,14 @@ export class World {
   }
 
   /** Replaces one axis, or else the whole bus. */
-  async deploy(only) {
+  async deploy(only, { forgets } = {}) {
     const rigs = only ? [only] : this.rigs;
     this.isDeploying = true;
     for (const { history } of rigs) history.begin('deploy');
     this.lineTime.noteBusy();
     await this.deployment.close(only);
+    for (const { checks } of rigs) checks.controls.reset();
+    if (forgets) this.deployment.forget();
     this.deployment.reopen(only);
     this.trace?.note('deployed');
     this.lineTime.noteBusy();

@@ -28,12 +28,13 @@ export class Custody {
   }
 
   isWanted(call) {
-    const { options, motions } = this.rig;
-    if (call.stopped) return false;
+    const { options, motions, checks, history } = this.rig;
+    if (call.stopped || call.isExpired || checks.controls.isHeld(call)) return false;
+    if (call.until && history.isOn('input')) return false;
     // A raw move is short, and its node never waits for its end.
     if (!call.hasEnded || call.kind === 'raw') return true;
     // Half a search is of no use to anybody.
-    const outlives = !options.stopOnClose && call.kind !== 'reference';
+    const outlives = !options.stopOnClose && call.kind !== 'reference' && !call.keepAliveMs;
     if (call.ending === 'started' || call.ending === 'done') return outlives || !call.owner.reason;
     if (call.ending === 'TMCL_CANCELLED') return outlives;
     // The motion that replaces it answers for it, also if that never gets to send its frame.
@@ -78,6 +79,9 @@ export class Custody {
     if (history.since(call.atMs - LONGEST_TRANSIT_MS, 'stranger', 'program')) return true;
     if (reason === 'replaced') return motions.at(-1) !== call;
     if (call.stopped || call.owner.reason || history.since(call.atMs, 'download')) return true;
+    if (call.endedAtMs >= call.atMs + call.keepAliveMs) return true;
+    if (history.since(call.atMs, 'unpausable')) return true;
+    if (history.since(call.atMs, 'siblingDisabled') && this.rig.board.mayRunProgram) return true;
     // A rotation may meet its soft limit before it is at speed.
     return call.kind === 'rotate' && Number.isFinite(gauge.limit(call.direction));
   }

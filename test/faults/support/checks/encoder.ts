@@ -5,7 +5,7 @@ export const ENCODER_ERROR = (2 * TURN) / 1024;
 const QUARTER_TURN = TURN / 4;
 
 /** After these the host takes its baseline anew, without a word and without losing the reference. */
-const FRESH_STARTS = ['reference', 'stranger', 'program', 'garbled'];
+const FRESH_STARTS = ['reference', 'stranger', 'program', 'garbled', 'coilsOff'];
 /** After these it may also have to see the encoder follow again. */
 const NEW_SET_UPS = ['cut', 'deploy', 'scaleWrite', 'programRescale'];
 

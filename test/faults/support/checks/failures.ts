@@ -4,7 +4,8 @@ import { LONGEST_TRANSIT_MS } from '../machine/line-time';
 import { ENCODER_ERROR } from './encoder';
 import { HEALTH_INTERVAL_MS } from './health';
 
-const byTheLine = ({ world, board }) => world.isTroubled(board);
+const byTheLine = ({ world, board }, call) =>
+  (call?.stopsAll ? world.boards : [board]).some((it) => world.isTroubled(it));
 /** The usual velocity and acceleration were made to fit the scale of the set-up. */
 const hasOtherScale = ({ history }) => history.ever('scaleWrite', 'programRescale');
 /** A host cannot know that the motor stands while a motion or a stop of its own is under way. */
@@ -30,7 +31,25 @@ const CAUSES = {
   TMCL_MODULE_RESTARTED: ({ board }) => board.cuts.length > 0,
   TMCL_DRIVER_FAULT: wasRead('driverFault'),
   TMCL_NO_SUPPLY: wasRead('noSupply'),
-  TMCL_UNSUPPORTED: ({ world }, call) => call.kind === 'download' && world.line.framing === 'ascii',
+  TMCL_LIMIT_SWITCH: wasRead('limitSwitch'),
+  // What waits behind a motion fails with it.
+  TMCL_NOT_TRIGGERED: ({ history, motions }, call) =>
+    motions.some(
+      (it) =>
+        it.until &&
+        (it === call ||
+          it.ending === 'started' ||
+          it.endedAtMs === call.endedAtMs ||
+          !it.hasEnded) &&
+        history.onSinceMs('input') > it.ranAtMs,
+    ),
+  // A program can move any motor of its module.
+  TMCL_DISABLED: (rig, call) =>
+    (call.kind === 'run' ? rig.board.rigs : [rig]).some(({ history }) =>
+      history.since(call.atMs, 'disabled', 'paused', 'coilsOff'),
+    ),
+  TMCL_UNSUPPORTED: ({ world }, { kind }) =>
+    (kind === 'download' || kind === 'release') && world.line.framing === 'ascii',
   TMCL_NOT_REFERENCED: ({ options, checks }) =>
     options.requireReference && checks.reference.isInDoubt,
   TMCL_INVALID_CONFIG: (rig, call) => hasOtherScale(rig) || foundTurning(rig, call),
@@ -43,7 +62,7 @@ const CAUSES = {
 
   TMCL_REJECTED(rig, call) {
     const { board, history } = rig;
-    if (byTheLine(rig) || foundTurning(rig, call) || history.since(call.atMs, 'download'))
+    if (byTheLine(rig, call) || foundTurning(rig, call) || history.since(call.atMs, 'download'))
       return true;
     return (
       call.needsRest &&

@@ -51,6 +51,11 @@ export class Frames {
 
   objection(call, frame) {
     if (call.stopped) return [3, 'after a stop'];
+    if (call.bar) return [9, `though the axis was ${call.bar}`];
+    if (this.rig.checks.controls.isHeld(call)) return [9, 'in a pause'];
+    if (call.isExpired) return [4, 'after its keepAlive had run out'];
+    if (call.until && this.rig.history.onSinceMs('input') <= call.atMs && call.frames.length === 0)
+      return [9, 'though its input was on already'];
     if (call.hasEnded && !this.mayFollowUp(call, frame)) return [4, 'after its call had ended'];
     if (!call.hasEnded && call.losses !== this.rig.world.line.losses) return [4, 'after an outage'];
     if (call.kind !== 'reference' && call.number < this.latestNumber)
@@ -60,7 +65,12 @@ export class Frames {
 
   /** A motion that nobody waits for goes on after its call, and may need a frame more. */
   mayFollowUp(call, frame) {
-    if (call.ending !== 'started' || call.number < this.latestNumber) return false;
+    const { history, options } = this.rig;
+    const goesOn = call.ending === 'started' || (call.kind === 'rotate' && call.ending === 'done');
+    const outlives = call.ending === 'TMCL_CANCELLED' && !options.stopOnClose && call.ranAtMs;
+    if (!(goesOn || outlives) || call.number < this.latestNumber || call.hasArrived) return false;
+    if (call.kind !== 'raw' && history.since(call.atMs, 'paused', 'override')) return true;
+    if (call.kind === 'move' && options.backlash && call.frames.length > 0) return true;
     // It may have to brake on the old ramp, and start again on the new one.
     const hasNewRamp = this.rig.history.isOn('rampWrite') && !this.rig.order.hasArrived;
     return this.isCorrection(call, frame) || (hasNewRamp && sameCommand(frame, call.frames.at(-1)));

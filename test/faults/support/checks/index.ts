@@ -1,9 +1,13 @@
+import { Approach } from './approach';
+import { Arrivals } from './arrivals';
+import { Controls } from './controls';
 import { Custody } from './custody';
 import { Encoder } from './encoder';
 import { Failures } from './failures';
 import { Frames } from './frames';
 import { Health } from './health';
 import { Limits } from './limits';
+import { Progress } from './progress';
 import { Reference } from './reference';
 import { Scale } from './scale';
 import { Speed } from './speed';
@@ -14,6 +18,10 @@ import { Speed } from './speed';
  */
 export const CHECKS = {
   frames: Frames,
+  controls: Controls,
+  approach: Approach,
+  arrivals: Arrivals,
+  progress: Progress,
   speed: Speed,
   limits: Limits,
   health: Health,

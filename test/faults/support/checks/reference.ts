@@ -13,7 +13,7 @@ const LOSSES = [
 ];
 const MAY_END_IT = [
   ...['slip', 'stall', 'driverFault', 'noSupply', 'cut', 'garbled'],
-  ...['stranger', 'program', 'scaleWrite', 'newMicrosteps'],
+  ...['stranger', 'program', 'scaleWrite', 'newMicrosteps', 'release', 'coilsOff'],
 ];
 
 /**
@@ -39,11 +39,22 @@ export class Reference {
     const { history, lineTime, search } = this.rig;
     if (this.loss || search.ending !== 'done') return true;
     const sinceMs = search.atMs - LONGEST_TRANSIT_MS;
+    // The variable vouches for the counter alone.
+    if (history.since(sinceMs, 'newProcess') && this.rig.shaft.bases.length > 1) return true;
     // Steps can be lost unseen while the line is down.
     return history.since(sinceMs, ...MAY_END_IT) || !lineTime.isSound(sinceMs);
   }
 
+  onNote(kind) {
+    const { options, board, history } = this.rig;
+    if (kind === 'newProcess' && !options.referenceVariable) this.lose('Node-RED had restarted');
+    const hasEncoder = board.isTmcm1140 && options.encoder !== 'off';
+    if (kind === 'coilsOff' && history.isOn(kind) && !hasEncoder) this.hasBeenFree = true;
+  }
+
   onEnded(call) {
+    if (call.kind === 'release' && call.ending === 'answered' && this.hasBeenFree)
+      this.lose('its coils had been off');
     if (call.kind === 'reference' && call.ending === 'done') this.begin(call);
     else if (call.kind === 'move' && call.ending === 'done') this.checkZero(call);
     // A reference that has ended later than such a call may have come after its cause.
@@ -54,6 +65,7 @@ export class Reference {
   begin(call) {
     const { shaft, clock, history } = this.rig;
     this.loss = undefined;
+    this.hasBeenFree = false;
     this.atMs = clock.nowMs();
     const isDisturbed = history.since(call.atMs, 'stranger', 'program', 'cut');
     this.zero = isDisturbed ? undefined : { offset: shaft.offset, totalSlip: call.totalSlip };
@@ -90,10 +102,13 @@ export class Reference {
     const { shaft, history, options } = rig;
     if (!zero || !rig.isReferenced || history.isOn('reference')) return;
     if (history.since(call.ranAtMs, 'cut') || history.since(call.atMs, 'program')) return;
-    const miss = Math.abs(shaft.offset - zero.offset);
+    const miss = rig.gauge.apart(shaft.offset - zero.offset);
     const slip = shaft.totalSlip - zero.totalSlip;
     // A correction also makes up what slipped before, within the tolerance, and goes by the encoder.
-    const corrected = options.corrections && slip > 0 ? rig.gauge.tolerance : 0;
+    const corrected =
+      (options.corrections && slip > 0) || history.since(this.atMs, 'coilsOff')
+        ? rig.gauge.tolerance
+        : 0;
     if (miss > slip + corrected + this.rounding)
       rig.broken(
         11,

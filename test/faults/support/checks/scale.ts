@@ -5,6 +5,7 @@ import { AP } from '../../../../src/lib/protocol/parameter-numbers';
 import { FULL_STEP } from '../machine/shaft';
 
 const INSTANT_MS = 1e-6;
+const EXCHANGES_AFTER_LOOK = 16;
 const SCALE = [AP.microstepResolution, AP.rampDivisor, AP.pulseDivisor];
 
 /**
@@ -48,7 +49,14 @@ export class Scale {
     if (frame.type !== AP.microstepResolution) return;
     kept.rounding += FULL_STEP >> Math.min(before, frame.value);
     kept.changedAtMs ??= rig.clock.nowMs();
-    kept.isRaced ||= isRaced || rig.history.isOn('program');
+    kept.isRaced ||= isRaced || this.isUnderProgram();
+  }
+
+  /** A program may also end between the host's look and its write. */
+  isUnderProgram() {
+    const { history, clock, lineTime } = this.rig;
+    const lookMs = clock.nowMs() - EXCHANGES_AFTER_LOOK * lineTime.exchangeMs;
+    return history.since(lineTime.isCalm(lookMs) ? lookMs : lineTime.oldestReadingMs, 'program');
   }
 
   /** A stranger can start the motor between the host's look and its write. */
@@ -82,8 +90,9 @@ export class Scale {
     if (history.since(kept.changedAtMs, 'stranger')) return;
     // A correction moves the zero too.
     if (rig.options.corrections && history.ever('slip')) return;
+    if (history.since(kept.atMs, 'coilsOff')) return;
     if (!lineTime.isSound(kept.changedAtMs)) return;
-    const miss = Math.abs(shaft.offset - shaft.slip - kept.zero);
+    const miss = gauge.apart(shaft.offset - shaft.slip - kept.zero);
     if (miss > kept.rounding) rig.broken(13, `new microsteps moved the zero by ${miss} fine steps`);
   }
 }

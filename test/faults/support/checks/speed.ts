@@ -1,4 +1,5 @@
 import { AP } from '../../../../src/lib/protocol/parameter-numbers';
+import { LARGEST_RAW } from '../machine/gauge';
 
 const FACTORY_SPEED = 1000;
 const NOISE = 1e-6;
@@ -39,7 +40,7 @@ export class Speed {
       return rig.broken(9, `${says}, above the axis's maxVelocity`);
     const allows = (call) => speed <= this.speedOf(call) + NOISE;
     const inForce = this.callsInForce(stretch);
-    if (inForce.some(allows)) return;
+    if (inForce.some(allows)) return void (stretch.isSteady && this.checkCruise(stretch));
     const coming = rig.motions.filter((call) => !call.hasEnded && this.willAsk(call, direction));
     if (coming.some(allows)) return;
     const most = Math.max(...[...inForce, ...coming].map((call) => this.speedOf(call)));
@@ -47,6 +48,44 @@ export class Speed {
       9,
       most < 0 ? `${says}, a way that no command asks for` : `${says}, not ${Math.round(most)}`,
     );
+  }
+
+  /** Left to itself, a motion runs at its velocity times the override, as nearly as can be set. */
+  checkCruise({ speed, fromMs }) {
+    const { rig } = this;
+    const { order, history, lineTime, gauge, checks } = rig;
+    const [call] = order.calls;
+    if (order.by !== 'axis' || order.calls.length > 1 || call !== rig.motions.at(-1)) return;
+    const sinceMs = fromMs - lineTime.slackMs;
+    if (order.atMs > sinceMs || !lineTime.isCalm(sinceMs) || history.since(sinceMs, 'override'))
+      return;
+    if (history.ever('rampWrite', 'scaleWrite', 'programRescale') || call.owner.reason) return;
+    if ((call.velocity ?? rig.options.velocity) === undefined) return;
+    const wanted = this.setpoint(call, checks.controls.share);
+    const isExact = gauge.choosesDivisors && call.isAlone && !history.since(call.atMs, 'override');
+    if (Math.abs(speed - wanted) > (isExact ? wanted / 100 : 1) + NOISE)
+      rig.broken(
+        9,
+        `the motor cruised at a raw speed of ${speed.toFixed(1)}, not ${wanted.toFixed(1)}`,
+      );
+  }
+
+  /** Raw, with its fraction. */
+  setpoint(call, share) {
+    const { gauge, options } = this.rig;
+    const velocity = (call.velocity ?? options.velocity) * share;
+    return Math.min(
+      gauge.toRawSpeed(Math.min(velocity, options.maxVelocity ?? Infinity)),
+      LARGEST_RAW,
+    );
+  }
+
+  /** Under each override that it has met. A search has none. */
+  setpoints(call) {
+    const shares = this.rig.checks.controls.shares.filter(({ untilMs }) => untilMs >= call.atMs);
+    return call.method
+      ? [this.setpoint(call, 1)]
+      : shares.map(({ share }) => this.setpoint(call, share));
   }
 
   /** Of the calls that may have sent one frame, one that is known to have started replaces the rest. */
@@ -73,11 +112,24 @@ export class Speed {
     // A queued move waits for a move, but replaces a rotation.
     const waits = call.isQueued && order.calls.every(({ kind }) => kind === 'move');
     if (call.kind !== 'move' || waits) return false;
-    // Where a relative move ends is not known before its frame.
-    return call.isRelative || (gauge.toCounter(call.position) - shaft.counter) * direction >= 0;
+    // Where a relative move ends is not known before its frame, nor the way round or the first leg.
+    const { period, backlash } = this.rig.options;
+    return (
+      call.isRelative ||
+      period ||
+      backlash ||
+      (gauge.toCounter(call.position) - shaft.counter) * direction >= 0
+    );
   }
 
   speedOf(call) {
+    const speed = this.plainSpeedOf(call);
+    if (call.kind === 'raw' || call.method) return speed;
+    const share = this.rig.checks.controls.highestShareSince(call.atMs);
+    return share === 1 ? speed : speed * share + 0.5;
+  }
+
+  plainSpeedOf(call) {
     const { gauge, options } = this.rig;
     const velocity = call.velocity ?? options.velocity;
     const asked =

@@ -6,7 +6,7 @@ import { isMotion } from '../checks/frames';
 import { Gauge, MARK } from './gauge';
 import { History } from './history';
 import { LONGEST_TRANSIT_MS } from './line-time';
-import { Shaft } from './shaft';
+import { LAP, Shaft } from './shaft';
 
 const RESOLUTIONS = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 const NO_ORDER = { by: 'nobody', calls: [] };
@@ -33,8 +33,10 @@ export class AxisRig {
   order = NO_ORDER;
   /** How the motor stood at each power cut. */
   beforeCuts = [];
-  /** `{ atMs, counter }` of the last time that a frame of ours set it going from rest. */
-  lastStart;
+  /** How it stood before each change of its microsteps, which rounds the counter. */
+  beforeRescales = [];
+  /** `{ atMs, counter }` of each time that a frame of ours set it going from rest. */
+  starts = [];
 
   constructor(board, motor, spec) {
     const { world } = board;
@@ -83,8 +85,11 @@ export class AxisRig {
 
   /** Whether a position that the host gives out is that value of the counter. */
   means(position, counter, resolutions = RESOLUTIONS, within = 0) {
-    const miss = (resolution) => Math.abs(this.gauge.toCounter(position, resolution) - counter);
-    return resolutions.some((resolution) => miss(resolution) < within + 1e-3);
+    const { gauge } = this;
+    const miss = (resolution) => gauge.miss(position, counter, resolution);
+    // What rounds to a whole period is given as 0.
+    const allowed = within + (gauge.period && position === 0 ? 0.5 : 0) + 1e-3;
+    return resolutions.some((resolution) => miss(resolution) < allowed);
   }
 
   /**
@@ -95,6 +100,9 @@ export class AxisRig {
     // The host's last look may have come before a stranger's command.
     if (this.history.since(this.lineTime.oldestReadingMs, 'stranger')) return true;
     const resolutions = this.resolutionsSince(sinceMs);
+    const isUnmoved = ({ atMs, place, counter, resolution }) =>
+      atMs >= sinceMs && place === this.shaft.place && this.means(position, counter, [resolution]);
+    if (!this.shaft.isMoving && this.beforeRescales.some(isUnmoved)) return true;
     const unseen = this.beforeCuts.filter(({ atMs }) => atMs >= sinceMs);
     return [this.shaft, ...unseen].some(
       ({ isMoving, velocity, counter }) =>
@@ -113,11 +121,38 @@ export class AxisRig {
   /** The module has carried out a frame of the host's. */
   onFrame(frame) {
     const endsSearch = frame.opcode === Op.RFS && frame.type === SearchType.stop;
+    if (this.gauge.period) this.followCounter(frame);
+    this.followResolution();
     if (isMotion(frame)) this.onMotion(frame);
     else if (frame.opcode === Op.MST && !this.shaft.isSearching) this.setOrder(NO_ORDER);
     else if (endsSearch && this.order.frame?.opcode === Op.RFS) this.setOrder(NO_ORDER);
     else if (this.setsOffAfterRestart(frame)) this.setOrder({ by: 'mishap', calls: [], frame });
     this.tell('onFrame', frame);
+  }
+
+  followResolution() {
+    const { shaft, clock, lastResolution: resolution = shaft.resolution } = this;
+    this.lastResolution = shaft.resolution;
+    if (resolution === shaft.resolution) return;
+    const { place, counter } = shaft;
+    this.beforeRescales.push({ atMs: clock.nowMs(), place, counter, resolution });
+  }
+
+  /** Whole periods may be taken off a rotary axis's counter. Any other leap gives it a new meaning. */
+  followCounter({ opcode, type, value }) {
+    const { shaft, gauge, history, lastCounted } = this;
+    if (opcode === Op.SAP && type === AP.actualPosition) {
+      const base = lastCounted - value * shaft.microstep;
+      const isLeap = Math.abs(base - shaft.base) > LAP / 8;
+      // New microsteps may leave a fraction of one too.
+      const keepsAngle = (isLeap || this.isRescaling) && gauge.apart(base) <= shaft.microstep;
+      if (keepsAngle) shaft.setBase(base);
+      else if (isLeap || history.isOn('reference')) shaft.setBase(0);
+      this.isRescaling = false;
+    }
+    if (isMotion({ opcode, type })) this.isRescaling = false;
+    this.isRescaling ||= opcode === Op.SAP && type === AP.microstepResolution;
+    if (!this.isRescaling) this.lastCounted = shaft.counted;
   }
 
   /** A module starts in position mode, where a write that was meant for a motor at rest moves it. */
@@ -135,7 +170,7 @@ export class AxisRig {
       frame.opcode === Op.MVP && frame.type === 0 && this.shaft.target !== frame.value;
     if (isGarbled) this.history.note('garbled');
     const { velocity, counter } = this.shaft;
-    if (Math.abs(velocity) < 1) this.lastStart = { atMs: this.clock.nowMs(), counter };
+    if (Math.abs(velocity) < 1) this.starts.push({ atMs: this.clock.nowMs(), counter });
     let by = { raw: 'raw', reference: 'search' }[kind] ?? 'axis';
     if (this.history.since(atMs, 'program')) by = 'stranger';
     if (isGarbled || !this.hasSettings) by = 'mishap';
@@ -146,7 +181,10 @@ export class AxisRig {
   onStranger(frame) {
     this.history.note('stranger');
     if (frame.opcode === Op.SAP) this.history.note('programRescale');
-    if (frame.type === AP.microstepResolution) this.tell('onProgramMicrosteps');
+    if (frame.type === AP.microstepResolution) {
+      this.shaft.setBase(0);
+      this.tell('onProgramMicrosteps');
+    }
     // A motion of ours goes on under a new scale, and a search under an MST.
     const isKept = frame.opcode === Op.SAP || this.shaft.isSearching;
     if (isKept && !this.shaft.isMoving) return;

@@ -87,6 +87,11 @@ export class Board {
     for (const rig of this.rigs) rig.history.set('noSupply', volts < rig.gauge.minSupply);
   }
 
+  /** For all that a host can know. */
+  get mayRunProgram() {
+    return this.world.isTroubled(this) || this.rigs[0].history.ever('program', 'download');
+  }
+
   get hasSupply() {
     return this.volts === SUPPLY_VOLTS;
   }

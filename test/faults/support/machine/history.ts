@@ -7,10 +7,14 @@
  *   `programRescale`.
  * - Flows: `motion` (a call for one is open), `reference`, `stop`, `stopping`, `download`, `deploy`,
  *   `rampWrite`, `scaleWrite` and `newMicrosteps` (by a deploy).
+ * - Controls: `disabled`, `release`, `enable`, `coilsOff`, `paused`, `override`, `siblingDisabled` and
+ *   `unpausable` (a pause has met a search or a raw motion).
+ * - `input` and `limitSwitch` are on; `ownerEnded` and `newProcess` come with deploys.
  * - `garbled`: the module has kept another target than it was sent.
  */
 export class History {
   untilMs = new Map();
+  beganAtMs = new Map();
   openCounts = new Map();
 
   constructor(clock, onNote) {
@@ -25,6 +29,7 @@ export class History {
   /** For what lasts. Spans of one kind may overlap. */
   begin(kind) {
     this.openCounts.set(kind, (this.openCounts.get(kind) ?? 0) + 1);
+    this.beganAtMs.set(kind, this.clock.nowMs());
     this.note(kind);
   }
 
@@ -41,6 +46,11 @@ export class History {
 
   isOn(kind) {
     return this.openCounts.get(kind) > 0;
+  }
+
+  /** Since when it has lasted. Infinity if it is over. */
+  onSinceMs(kind) {
+    return this.isOn(kind) ? this.beganAtMs.get(kind) : Infinity;
   }
 
   /** Whether any of them has happened, or has still lasted, at that time or later. */

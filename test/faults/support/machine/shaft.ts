@@ -4,6 +4,8 @@ import { AP } from '../../../../src/lib/protocol/parameter-numbers';
 export const TURN = 51_200;
 export const FULL_STEP = 256;
 export const FINEST = 8;
+/** The counter's range. */
+export const LAP = 2 ** 32;
 /** Microsteps a second for one raw unit of speed, with a pulse divisor of 0. */
 const PPS_PER_UNIT = 16e6 / 2 ** 16;
 const { microstepResolution: RESOLUTION, pulseDivisor: PULSE_DIVISOR } = AP;
@@ -17,6 +19,8 @@ export class Shaft {
   /** Fine steps by which the shaft has parted from the counter: with their signs, and without. */
   slip = 0;
   totalSlip = 0;
+  /** Fine steps that the counter lacks after a lap or a rebase. The last is in force. */
+  bases = [0];
 
   constructor(module, number, { onStretch, onEvent }) {
     Object.assign(this, { module, number, onStretch, onEvent });
@@ -28,12 +32,15 @@ export class Shaft {
     const motor = (this.motor = this.module.processor.motors[this.number]);
     const follow = motor.follow.bind(motor);
     motor.events.on(this.onEvent);
+    this.setBase(0);
     motor.follow = (phase, untilMs) => {
       const { nowMs: fromMs, velocity } = motor;
       // A stall at the end of the stretch takes the last two away.
-      const { offset, target, isSearching } = this;
+      const { offset, target, isSearching, counter } = this;
       const direction = Math.sign(velocity || phase.acceleration);
       follow(phase, untilMs);
+      const laps = Math.round((counter - this.counter) / LAP);
+      if (laps) this.setBase(this.base + laps * LAP * this.microstep);
       this.noteSlip(this.offset - offset);
       const isBraking = phase.acceleration * direction < 0;
       const speed = Math.max(Math.abs(velocity), Math.abs(motor.velocity)) / this.ppsPerUnit;
@@ -42,6 +49,7 @@ export class Shaft {
         toMs: motor.nowMs,
         direction,
         isBraking,
+        isSteady: phase.acceleration === 0,
         speed,
         target,
         isSearching,
@@ -57,6 +65,26 @@ export class Shaft {
   turnByHand(fineSteps) {
     this.module.control({ turn: fineSteps / TURN }, this.number);
     this.noteSlip(fineSteps);
+  }
+
+  /** Spares the hours that the motor would take to get there. */
+  skipTo(counter) {
+    this.catchUp();
+    this.motor.turnShaft((counter - this.counter) * this.microstep);
+    this.motor.position = counter;
+  }
+
+  setBase(fineSteps) {
+    if (fineSteps !== this.base) this.bases.push(fineSteps);
+  }
+
+  get base() {
+    return this.bases.at(-1);
+  }
+
+  /** What the counter stands for, in fine steps. */
+  get counted() {
+    return this.counter * this.microstep + this.base;
   }
 
   noteSlip(fineSteps) {
@@ -96,7 +124,7 @@ export class Shaft {
 
   /** Where the shaft is when the counter reads 0. While this stays, positions keep their meaning. */
   get offset() {
-    return this.place - this.counter * this.microstep;
+    return this.place - this.counted;
   }
 
   /** Raw and signed, with its fraction. */

@@ -3,8 +3,9 @@ import { onArrival, onStall } from '../../../../src/lib/axis/events';
 import { command } from '../../../../src/lib/protocol/command';
 import { Op } from '../../../../src/lib/protocol/instructions';
 import { AP } from '../../../../src/lib/protocol/parameter-numbers';
+import { LONGEST_TRANSIT_MS } from '../machine/line-time';
 import { axis, rarely, upTo } from './fields';
-import { readPosition } from './motions';
+import { MOTION_STEPS, readPosition } from './motions';
 
 const BAD_INPUT = [
   (it) => it.move(NaN),
@@ -14,6 +15,9 @@ const BAD_INPUT = [
   (it) => it.move(0, { velocity: -1 }),
   (it) => it.move(0, { acceleration: 0 }),
   (it) => it.rotate('fast'),
+  (it) => it.move('nowhere'),
+  (it) => it.move(0, { until: 'sunrise' }),
+  (it) => it.rotate(1, { keepAliveMs: -1 }),
 ];
 /** An axis can refuse these unasked only if it has a `maxVelocity`. */
 const TOO_FAST = [(it) => it.move(0, { velocity: 2048 }), (it) => it.rotate(-5000)];
@@ -81,6 +85,25 @@ export const FLOW_STEPS = {
       if (isNew) readPosition(rig);
     },
   },
+
+  /** Node-RED restarts, and forgets all. What it still owed a module then, no host could make up. */
+  restart: {
+    weight: 1,
+    theme: 'deploys',
+    fields: { axis },
+    async play(rig) {
+      const { world } = rig;
+      const { open, rigs, line, lineTime, clock } = world;
+      MOTION_STEPS.stop.play(rig, { wait: true, stopsAll: true });
+      await world.pause(800, () => open.size === 0);
+      await world.pause(lineTime.slackMs);
+      const isSound =
+        line.armed.length === 0 && lineTime.isSound(clock.nowMs() - LONGEST_TRANSIT_MS);
+      const isIdle =
+        open.size === 0 && world.pending.size === 0 && !rigs.some(({ shaft }) => shaft.isMoving);
+      if (isSound && isIdle) await world.deploy(undefined, { forgets: true });
+    },
+  },
 };
 
 export function unwatch(rig) {
@@ -90,6 +113,7 @@ export function unwatch(rig) {
 }
 
 export function endOwner(rig) {
+  rig.history.note('ownerEnded');
   rig.owner.end();
   rig.owner = new Lifetime();
 }

@@ -1,3 +1,4 @@
+import { CONTROL_STEPS } from './controls';
 import { FLOW_STEPS } from './flows';
 import { LINE_STEPS } from './line';
 import { MACHINE_STEPS } from './machine';
@@ -18,6 +19,7 @@ import { PROGRAM_STEPS } from './programs';
 export const STEPS = {
   ...MOVE_STEPS,
   ...MOTION_STEPS,
+  ...CONTROL_STEPS,
   ...PARAMETER_STEPS,
   ...PROGRAM_STEPS,
   ...FLOW_STEPS,

@@ -53,6 +53,14 @@ export const MACHINE_STEPS = {
     },
   },
 
+  /** The module stops the motor dead, and lets it go on when the switch is released. */
+  limitSwitch: {
+    weight: 2,
+    theme: 'switches',
+    fields: { axis, ms: faultMs, side: oneOf('leftSwitch', 'rightSwitch') },
+    play: (rig, step) => hinder(rig, step.side, step.ms, true, null, 'limitSwitch'),
+  },
+
   /** Another host, on an interface of its own. */
   stranger: {
     weight: 2,
@@ -69,13 +77,13 @@ export const MACHINE_STEPS = {
   },
 };
 
-function hinder(rig, control, forMs = 0, on, off) {
+function hinder(rig, control, forMs = 0, on, off, kind = control) {
   const { history, board, motor, world } = rig;
   const set = (isOn) => {
     board.module.control({ [control]: isOn ? on : off }, motor);
-    history.set(control, isOn);
+    history.set(kind, isOn);
   };
-  if (history.isOn(control)) return;
+  if (history.isOn(kind)) return;
   set(true);
   world.mendAfter(forMs, rig, `${control} is over`, () => set(false));
 }

@@ -1,13 +1,10 @@
 import fc from 'fast-check';
-import { command, sameCommand } from '../../../../src/lib/protocol/command';
-import { Op } from '../../../../src/lib/protocol/instructions';
-import { AP } from '../../../../src/lib/protocol/parameter-numbers';
 import { ACCELERATIONS, SPEEDS } from '../machine/gauge';
-import { axis, oneOf, rarely, thousands } from './fields';
+import { axis, ms, oneOf, rarely, thousands } from './fields';
+import { aimAt, aimBy } from './targets';
 
 /** It does not fit into 24 bits. */
 const FAR_COUNTER = 9_600_000;
-const NOISE = 1e-3;
 
 export const acceleration = rarely(4, 'gentlest', 'gentle', 'gentle', 'hard', 'hardest');
 const fields = {
@@ -22,11 +19,45 @@ const fields = {
 export const MOVE_STEPS = {
   move: {
     weight: 10,
-    fields: { ...fields, toLimit: rarely(7, 'minPosition', 'maxPosition') },
+    fields: {
+      ...fields,
+      toLimit: rarely(7, 'minPosition', 'maxPosition'),
+      toName: rarely(8, 'LOAD', 'PARK'),
+      way: rarely(2, 'positive', 'negative'),
+    },
     play: (rig, step) => moveTo(rig, step, rig.options[step.toLimit] ?? positionOf(rig, step)),
   },
 
   moveBy: { weight: 5, fields, play: moveBy },
+
+  /** So slow that the axis's own pulse divisor misses the speed, and so only a short way. */
+  crawl: {
+    weight: 1,
+    fields: { axis, noWait: fields.noWait, queue: fields.queue },
+    play: (rig, step) => rig.gauge.choosesDivisors && moveBy(rig, { ...step, speed: 'crawl' }),
+  },
+
+  /** The input comes on before the move, on its way or too late, and may be too short to be read. */
+  moveUntil: {
+    weight: 4,
+    theme: 'sensors',
+    fields: { ...fields, afterMs: rarely(1, 0, 20, 60, 120, 300), ms },
+    play(rig, { afterMs = 0, ms: forMs = 0, ...step }) {
+      const { world, board, motor, history } = rig;
+      const until = `IN${motor}`;
+      const set = (isOn) => {
+        board.module.control({ inputs: { [until]: isOn } });
+        history.set('input', isOn);
+      };
+      const pulse = () => {
+        set(true);
+        world.mendAfter(forMs, rig, `${until} is off`, () => set(false));
+      };
+      if (afterMs === 0) pulse();
+      else world.later(afterMs, pulse);
+      moveTo(rig, { ...step, until }, positionOf(rig, step));
+    },
+  },
 
   /** A move every few milliseconds, while the scenario goes on. */
   slider: {
@@ -57,7 +88,8 @@ export const MOVE_STEPS = {
     weight: 1,
     fields: { axis, noWait: fields.noWait },
     play(rig, step) {
-      if (!rig.board.quirks.includes('targets24Bit') || !rig.hasSettings) return;
+      if (!rig.board.quirks.includes('targets24Bit') || !rig.hasSettings || rig.options.period)
+        return;
       if (rig.history.ever('scaleWrite', 'program', 'newMicrosteps', 'download')) return;
       moveTo(rig, step, rig.gauge.toPosition(FAR_COUNTER + step.n));
     },
@@ -68,52 +100,23 @@ function positionOf({ gauge }, { thousands = 0, n }) {
   return gauge.position(thousands * 1000 + n);
 }
 
-const isMove = ({ opcode, type }) => opcode === Op.MVP && type === 0;
-
-function moveTo(rig, step, position) {
-  const { gauge, options } = rig;
-  const call = move(rig, step, position, 'absolute');
-  call.explains = (frame) =>
-    isMove(frame) &&
-    rig.resolutionsSince(call.atMs).some((resolution) => {
-      const exact = gauge.toCounter(position, resolution);
-      // Next to a limit it is rounded inwards.
-      const isAtLimit = [1, -1].some((way) => Math.abs(gauge.limit(way, resolution) - exact) < 1);
-      return Math.abs(frame.value - exact) < (isAtLimit ? 1 : 0.5 + NOISE);
-    });
-  call.isOutside = () => position < options.minPosition || position > options.maxPosition;
+function moveTo(rig, step, given) {
+  const { options } = rig;
+  const named = options.positions.find(({ name }) => name.toUpperCase() === step.toName);
+  const { period } = options;
+  const position = named?.position ?? (period ? ((given % period) + period) % period : given);
+  const call = move(rig, step, named ? step.toName : position, { position, way: step.way });
+  aimAt(rig, call, position);
   call.make();
 }
 
 export function moveBy(rig, step) {
-  const { gauge, shaft, board, motor, motions } = rig;
   // With two at once, the second could start from a target that was never sent.
   if (rig.relative && !rig.relative.hasEnded) return;
-  const distance = positionOf(rig, step);
-  const call = (rig.relative = move(rig, step, distance, 'relative'));
-  const counters = (opcode) =>
-    board.witness.answersSince(command(opcode, AP.actualPosition, motor), call.atMs);
-  call.explains = (frame) => {
-    if (call.ownFrame || !isMove(frame)) return isMove(frame) && sameCommand(frame, call.ownFrame);
-    const sent = motions.flatMap((it) => (it === call ? [] : it.frames.map(({ value }) => value)));
-    const asked = motions.filter((it) => it.kind === 'move' && !it.isRelative);
-    return rig.resolutionsSince(call.atMs).some((resolution) => {
-      const targets = asked.map((it) => gauge.toCounter(it.position, resolution));
-      const from = frame.value - gauge.toCounter(distance, resolution);
-      // The fraction of the last target is carried over, and the sum is rounded.
-      const within = gauge.travelPerRev || gauge.hasLimits ? 1 + NOISE : NOISE;
-      const starts = [...counters(Op.GAP), ...counters(Op.SAP), ...targets, ...sent];
-      return starts.some((start) => Math.abs(start - from) < within);
-    });
-  };
-  call.isOutside = () => {
-    if (!rig.wasQuietFor(call)) return gauge.hasLimits;
-    // From outside the range, a move towards it has to be accepted.
-    const steps = gauge.toCounter(distance);
-    const way = Math.sign(steps);
-    return (shaft.counter + steps - gauge.limit(way)) * way > -1;
-  };
-  call.make();
+  const position = positionOf(rig, step);
+  rig.relative = move(rig, step, position, { position, isRelative: true });
+  aimBy(rig, rig.relative, position);
+  rig.relative.make();
 }
 
 /** The ramp that a step asks for, and whether the axis may refuse that. */
@@ -129,15 +132,16 @@ export function rampOf(rig, { speed, acceleration: name }) {
   };
 }
 
-function move(rig, step, position, mode) {
+function move(rig, step, given, target) {
   const { isRefused, ...ramp } = rampOf(rig, step);
   const [wait, isQueued] = [!step.noWait, step.queue];
-  const whenBusy = isQueued ? 'queue' : 'replace';
-  const call = rig.world.prepare(
-    rig,
-    { kind: 'move', position, isRelative: mode === 'relative', isQueued, wait, ...ramp },
-    () => rig.axis.move(position, { ...ramp, mode, wait, whenBusy, owner: rig.owner }),
-  );
+  const options = {
+    ...{ ...ramp, wait, way: target.way, until: step.until, owner: rig.owner },
+    mode: target.isRelative ? 'relative' : 'absolute',
+    whenBusy: isQueued ? 'queue' : 'replace',
+  };
+  const traits = { kind: 'move', ...target, ...ramp, until: step.until, isQueued, wait };
+  const call = rig.world.prepare(rig, traits, () => rig.axis.move(given, options));
   call.isOutOfRange = () => call.isOutside() || isRefused(call);
   call.check = (result) => checkMove(rig, call, result);
   return call;
@@ -146,7 +150,14 @@ function move(rig, step, position, mode) {
 function checkMove(rig, call, { outcome, value }) {
   if (outcome === 'interrupted') return;
   const resolutions = rig.resolutionsSince(call.atMs);
-  const wasSent = call.frames.some((frame) => rig.means(value, frame.value, resolutions));
+  if (call.until && outcome === 'done') return checkTrigger(rig, call, value);
+  // One that has only started may be on the first of two legs.
+  const turn = outcome === 'started' && rig.options.backlash && value - rig.options.backlash;
+  const wasSent = call.frames.some(
+    (frame) =>
+      rig.means(value, frame.value, resolutions) ||
+      (Number.isFinite(turn) && rig.means(turn, frame.value, resolutions, 1)),
+  );
   if (!wasSent || call.ranAtMs === undefined)
     return rig.broken(2, `a move to ${value} was ${outcome}, but never ran`);
   if (outcome !== 'done') return;
@@ -155,4 +166,11 @@ function checkMove(rig, call, { outcome, value }) {
   const wasCutSince = rig.board.cuts.at(-1)?.atMs >= call.firstRanAtMs;
   if (!wasCutSince && !rig.hasSettings)
     rig.broken(2, `a move to ${value} was done on a module that had restarted unnoticed`);
+}
+
+function checkTrigger(rig, call, value) {
+  if (!rig.history.since(call.atMs, 'input'))
+    rig.broken(2, 'a move until an input was done, though that never came on');
+  else if (!rig.standsAt(value, call.atMs))
+    rig.broken(2, `a move until an input was done, but the motor does not stand at ${value}`);
 }

@@ -63,10 +63,10 @@ export const PARAMETER_STEPS = {
     theme: 'ramps',
     fields: { axis, value: oneOf(200, 600, 1800, 2047) },
     play(rig, { value }) {
-      const { gauge, options, history } = rig;
+      const { gauge, history } = rig;
       const call = writeRamp(rig, AP.maxVelocity, value);
       const isTooFast = () =>
-        value > gauge.toRawSpeed(options.maxVelocity ?? Infinity) ||
+        value > gauge.topRawSpeed ||
         // Its set-up is still to come, and with it the scale that the value is meant in.
         (gauge.choosesDivisors && history.ever('cut'));
       call.isOutOfRange = isTooFast;
