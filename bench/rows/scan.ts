@@ -16,6 +16,8 @@ const RAMP = [
   { parameter: AP.maxAcceleration, value: 50 },
 ];
 
+type Runner = 'loop' | 'move' | 'sequence';
+
 interface Scan {
   readonly travelMs: number;
   readonly microsteps: number;
@@ -44,6 +46,7 @@ async function measure(workshop: Workshop, scan: Scan): Promise<Figure[]> {
     bus('bus', line, { baudRate }),
     axis('axis', 'bus', { settings: RAMP }),
     node('move', 'tmcl-move', { axis: 'axis' }),
+    node('sequence', 'tmcl-sequence', { axes: ['axis'] }),
   ]);
   // A free turn arms the encoder check.
   await call('ask', 'move', [TURN]);
@@ -53,17 +56,17 @@ async function measure(workshop: Workshop, scan: Scan): Promise<Figure[]> {
   const [ours, theirs] = [stepper(microsteps, count), stepper(microsteps, count)];
   const eachMs = (answers: Answer[]): number =>
     ((answers.at(-1)?.toldMs ?? NaN) - (answers[0]?.askedMs ?? NaN)) / count;
-  const round = async (): Promise<Record<'loop' | 'move', number>> => ({
+  const round = async (): Promise<Record<Runner, number>> => ({
     loop: await twin.blockingScan(theirs()),
     move: eachMs(await call('ask', 'move', ours())),
+    sequence: eachMs(await call('ask', 'sequence', [ours()])),
   });
   // The first warms the compiler up.
   const rounds = (await repeat(1 + ROUNDS, round)).slice(1);
   await workshop.clear();
 
-  const usualMs = (key: 'loop' | 'move'): string =>
-    `${format(median(rounds.map((it) => it[key])), 1)} ms`;
-  return (['move'] as const).map((key) => {
+  const usualMs = (key: Runner): string => `${format(median(rounds.map((it) => it[key])), 1)} ms`;
+  return (['move', 'sequence'] as const).map((key) => {
     const ratios = rounds.map((it) => it.loop / it[key]);
     return {
       measure: `Scan of ${travelMs} ms moves, ${key} node, ${baudRate} baud`,

@@ -33,8 +33,8 @@ export class AxisRig {
   order = NO_ORDER;
   /** How the motor stood at each power cut. */
   beforeCuts = [];
-  /** How it stood before each change of its microsteps, which rounds the counter. */
-  beforeRescales = [];
+  /** How it stood before each time that its counter or its microsteps were set. */
+  beforeRecounts = [];
   /** `{ atMs, counter }` of each time that a frame of ours set it going from rest. */
   starts = [];
 
@@ -102,7 +102,7 @@ export class AxisRig {
     const resolutions = this.resolutionsSince(sinceMs);
     const isUnmoved = ({ atMs, place, counter, resolution }) =>
       atMs >= sinceMs && place === this.shaft.place && this.means(position, counter, [resolution]);
-    if (!this.shaft.isMoving && this.beforeRescales.some(isUnmoved)) return true;
+    if (!this.shaft.isMoving && this.beforeRecounts.some(isUnmoved)) return true;
     const unseen = this.beforeCuts.filter(({ atMs }) => atMs >= sinceMs);
     return [this.shaft, ...unseen].some(
       ({ isMoving, velocity, counter }) =>
@@ -122,7 +122,7 @@ export class AxisRig {
   onFrame(frame) {
     const endsSearch = frame.opcode === Op.RFS && frame.type === SearchType.stop;
     if (this.gauge.period) this.followCounter(frame);
-    this.followResolution();
+    this.followRecount(frame);
     if (isMotion(frame)) this.onMotion(frame);
     else if (frame.opcode === Op.MST && !this.shaft.isSearching) this.setOrder(NO_ORDER);
     else if (endsSearch && this.order.frame?.opcode === Op.RFS) this.setOrder(NO_ORDER);
@@ -130,12 +130,11 @@ export class AxisRig {
     this.tell('onFrame', frame);
   }
 
-  followResolution() {
-    const { shaft, clock, lastResolution: resolution = shaft.resolution } = this;
-    this.lastResolution = shaft.resolution;
-    if (resolution === shaft.resolution) return;
-    const { place, counter } = shaft;
-    this.beforeRescales.push({ atMs: clock.nowMs(), place, counter, resolution });
+  followRecount({ opcode, type }) {
+    const { place, counter, resolution } = this.shaft;
+    if (opcode === Op.SAP && (type === AP.actualPosition || type === AP.microstepResolution))
+      this.beforeRecounts.push({ ...this.atLastFrame, atMs: this.clock.nowMs() });
+    this.atLastFrame = { place, counter, resolution };
   }
 
   /** Whole periods may be taken off a rotary axis's counter. Any other leap gives it a new meaning. */
