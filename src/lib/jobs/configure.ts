@@ -57,12 +57,11 @@ export async function admitSetting(
   // The value is meant for the axis's own divisors. And a rotation has a velocity of its own.
   const isMisread =
     registers.isLent(AP.pulseDivisor) || (isRate && registers.isLent(AP.rampDivisor));
-  if (
-    isMisread ||
-    (parameter === AP.maxVelocity &&
-      motion?.spec.state === 'rotating' &&
-      motion.spec.style === 'steered')
-  ) {
+  const steered = motion?.spec.style === 'steered' ? motion.spec.state : undefined;
+  const isOverruled = parameter === AP.maxVelocity && steered === 'rotating';
+  // On a gentler ramp the move could pass its target, and come back against the backlash.
+  const mayOvershoot = isRate && value > 0 && steered === 'moving' && config.backlash !== 0;
+  if (isMisread || isOverruled || mayOvershoot) {
     await registers.setBase(parameter, value);
     return false;
   }

@@ -99,7 +99,10 @@ class Move {
     const { motor } = axis;
     const legs = [...planned];
     const final = legs.at(-1);
-    if (final === undefined) return this.stopAtTrigger(await motor.readPosition());
+    if (final === undefined) {
+      await motor.module.checkRestart();
+      return this.stopAtTrigger(await motor.readPosition());
+    }
     for (let target = legs.shift(); target !== undefined; target = legs.shift()) {
       const end = await this.goTo(target, final);
       if (typeof end === 'number') return this.stopAtTrigger(end);

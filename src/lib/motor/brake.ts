@@ -59,7 +59,13 @@ export class Brake {
     this.end(position);
   }
 
-  /** A stop goes without a fence, so until the motor is seen at rest even its reply proves nothing. */
+  /** A stop goes without a fence, so on a troubled line its reply may be an earlier stop's. */
+  noteReply(): void {
+    const { module, memory } = this.motor;
+    if (module.station.ledger.isClean) memory.isStopOwed = false;
+  }
+
+  /** Until the motor is seen at rest, even the reply to a stop proves nothing. */
   loseContact(error: Error): void {
     if (!this.braking) return;
     this.resend();
@@ -95,7 +101,7 @@ export class Brake {
         stop(command(Op.RFS, SearchType.stop, number), () => (memory.searchMayRun = false)),
       );
     memory.isStopOwed = true;
-    const halt = stop(command(Op.MST, 0, number), () => (memory.isStopOwed = false));
+    const halt = stop(command(Op.MST, 0, number), () => this.noteReply());
     return (await Promise.all([halt, endSearch]))[0];
   }
 

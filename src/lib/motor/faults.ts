@@ -77,6 +77,11 @@ export function missFault(where: string, miss: string, isReversed: boolean): Tmc
   return new TmclError('TMCL_DEVIATION', `${where}: ${text}`);
 }
 
+export function rescaledFault(where: string): TmclError {
+  const text = `${where}: a stored program or another host has changed the microsteps since this motion was worked out, so it would end in the wrong place. Ask for it again.`;
+  return new TmclError('TMCL_VERIFY', text);
+}
+
 export function disabledFault(where: string, why: string): TmclError {
   return new TmclError('TMCL_DISABLED', `${where} ${why}`);
 }

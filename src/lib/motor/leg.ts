@@ -4,7 +4,7 @@ import { type Command, command } from '../protocol/command';
 import { MoveType, Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import { effectOf } from '../protocol/traits';
-import { faultOf, stillMoving } from './faults';
+import { faultOf, rescaledFault, stillMoving } from './faults';
 import type { Course, Order } from './judge';
 import { type Motion, RESTEERED, TakenOver } from './motion';
 import type { Motor } from './motor';
@@ -160,6 +160,8 @@ async function tryToStart(
   motor.take(motion);
   await checks.ruleOutRestart();
   await motor.upkeep.load();
+  const isRescaled = motion.resolution !== registers.held(AP.microstepResolution);
+  if (isRescaled && motion.spec.style !== 'verbatim') throw rescaledFault(motor.where);
   const fault = await motor.health.read('failed');
   if (fault) throw fault;
 

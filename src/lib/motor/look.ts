@@ -4,7 +4,7 @@ import { command } from '../protocol/command';
 import { Op, SearchType } from '../protocol/instructions';
 import { AP, GP } from '../protocol/parameter-numbers';
 import { type EncoderCheck, encodersOf, type Miss } from './encoder';
-import type { Case, Inquiry, Order, Question, Sample, Verdict } from './judge';
+import type { Case, Inquiry, Question, Sample, Verdict } from './judge';
 import type { MotorBasics } from './basics';
 import type { Health } from './health';
 
@@ -23,6 +23,8 @@ const UNIVERSAL: readonly Question[] = [
 
 /** The frames of one look at a motor. What is undefined came too late to prove anything. */
 export class Look {
+  private isOvertaken = false;
+
   /** @param hasChanged Whether a command of ours has come since the look began. */
   constructor(
     private readonly motor: LookContext,
@@ -31,7 +33,7 @@ export class Look {
   ) {}
 
   get isStale(): boolean {
-    return this.hasChanged();
+    return this.isOvertaken || this.hasChanged();
   }
 
   get guards(): Case['guards'] {
@@ -89,11 +91,11 @@ export class Look {
   }
 
   /** Whether the shaft is where the counter has come to rest, if the encoder can tell. */
-  async verifyRest(order: Order, position: number): Promise<Miss | undefined> {
+  async verifyRest(position: number): Promise<Miss | undefined> {
     const { module, encoder, health } = this.motor;
     const isDue = encoder.isDue(position);
     // A restart leaves the motor standing at 0. Any other position is proof that there was none.
-    if (order.kind === 'position' && position === 0) await module.checkRestart('poll');
+    if (position === 0) await module.checkRestart('poll');
     // One frame of another kind in between costs less than the doubt about two equal replies.
     else if (isDue && encoder.willEcho(position)) await module.checkRestart('poll');
     const count = isDue && !this.isStale ? await encoder.read('poll') : undefined;
@@ -102,6 +104,8 @@ export class Look {
     // Any of these would be the cause, and is announced in place of the miss.
     await this.answer('faults');
     await health.read('all');
+    // Another host may have set the motor going between the two readings.
+    this.isOvertaken = (await this.read(AP.actualPosition)) !== position;
     return miss;
   }
 

@@ -70,6 +70,8 @@ export class Motion {
   /** Owns its frames and waits. Ends with it, and whenever its present leg is to be sent anew. */
   steering = new Lifetime();
   plan: Plan | undefined;
+  /** The microstep resolution that the plan counts in. */
+  resolution: number | undefined;
   /** A command of its own has gone out. */
   hasSent = false;
   /** The module has confirmed one. */

@@ -38,6 +38,7 @@ export type MotorState =
 export const PROOF_LASTS_MS = 20;
 /** Well inside the 15 s that Node-RED gives a node to close. */
 const SETTLE_LIMIT_MS = 2000;
+const ENDS_DOUBT: readonly PhaseEvent<Motion>['is'][] = ['arrived', 'standing', 'commanded'];
 
 /**
  * One motor of a module in raw units, as a state machine. Axes that name the same motor share it,
@@ -226,6 +227,9 @@ export class Motor {
 
   advance(event: PhaseEvent<Motion>): void {
     const before = this.phase;
+    // A stop whose reply was in doubt is needed no more.
+    if (ENDS_DOUBT.includes(event.is) && !this.module.station.owesStop)
+      this.memory.isStopOwed = false;
     this.phase = nextPhase(before, event);
     if (event.is !== 'taken' && event.is !== 'ended' && event.is !== 'standing')
       this.arrivedAtMs = -Infinity;
@@ -274,10 +278,10 @@ export class Motor {
 
   /** Gives a stop that is under way the time to arrive, and what waits for rest the time to be done. */
   async settle(): Promise<void> {
-    const { module, registers, counter } = this;
+    const { module, registers, counter, memory } = this;
     const { halt } = this.brake;
     const needsRest = registers.hasLoans || counter.trust.is === 'referenced';
-    const braked = needsRest ? halt?.standstill : halt?.delivered;
+    const braked = halt?.delivered.then(() => (needsRest || memory.isStopOwed) && halt.standstill);
     await settleWithin(module.clock, SETTLE_LIMIT_MS, braked ?? this.ownStop);
     const tidied = this.upkeep.owesBase ? this.upkeep.run() : this.queue.unwound();
     await settleWithin(module.clock, SETTLE_LIMIT_MS, tidied);
@@ -305,7 +309,7 @@ export class Motor {
     if (motor !== this.number) return;
     this.registers.observe(executed);
     this.flags.observe(executed);
-    if (opcode === Op.MST && executed.reply) this.memory.isStopOwed = false;
+    if (opcode === Op.MST && executed.reply) this.brake.noteReply();
   }
 
   private onSighting(sighting: Sighting): void {

@@ -292,7 +292,7 @@ export class Observer {
     }
     if (verdict === 'held') pursuit.heldAtMs = module.clock.nowMs();
     const isThrough = verdict === 'arrived' || verdict === 'rests';
-    const miss = isThrough ? await look.verifyRest(order, sample.position) : undefined;
+    const miss = isThrough ? await look.verifyRest(sample.position) : undefined;
     const isLate = sample.atMs > (forecast.deadlineMs ?? Infinity);
     return verdict && { ...sample, order, verdict, isLate, miss };
   }

@@ -5,6 +5,7 @@ import type { Signal } from '../async/signal';
 import { ignore } from '../async/single-flight';
 import { TmclError, toError } from '../errors';
 import { type Job, takeTicket, type Track } from '../module/sequencer';
+import { AP } from '../protocol/parameter-numbers';
 import {
   type Disturbance,
   interrupted,
@@ -185,6 +186,7 @@ export class MotionQueue {
       if (plans && !motion.hasEnded) {
         const replaces = motion.spec.whenBusy === 'replace';
         const heading = (ahead?.plan ?? this.motor.motion?.plan)?.exactTarget;
+        motion.resolution = this.motor.registers.held(AP.microstepResolution);
         motion.plan = await motion.spec.plan(replaces ? heading : undefined);
       } else if (ahead?.spec.style === 'verbatim' && ahead.spec.state === 'referencing') {
         const text = `${this.motor.where} runs a raw search, which has no time limit, so no move can queue behind it. Use the reference node.`;

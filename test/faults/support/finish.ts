@@ -82,6 +82,7 @@ function failsForGood({ relative: { ending }, options }) {
 
 async function close(world) {
   const { clock, rigs, boards } = world;
+  for (const { checks } of rigs) checks.controls.reset();
   await world.deployment.close();
   await clock.advance(1000);
   world.catchUp();

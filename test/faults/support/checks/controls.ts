@@ -20,8 +20,10 @@ export class Controls {
     this.holds.set(cause, { atMs: clock.nowMs(), calls: world.calls });
     history.set('paused', true);
     // What cannot go on later is stopped, with all that waits behind it.
+    const hasUnseenCut = history.since(clock.nowMs() - LONGEST_TRANSIT_MS, 'cut');
+    const mayRun = (raw) => order.calls.includes(raw) || hasUnseenCut;
     const cannotPause = (it) =>
-      it.kind === 'raw' ? !it.hasEnded || order.calls.includes(it) : it.method && !it.hasEnded;
+      it.kind === 'raw' ? !it.hasEnded || mayRun(it) : it.method && !it.hasEnded;
     if (motions.some(cannotPause)) history.note('unpausable');
   }
 

@@ -43,10 +43,12 @@ const CAUSES = {
           !it.hasEnded) &&
         history.onSinceMs('input') > it.ranAtMs,
     ),
-  // A program can move any motor of its module.
+  // A program can move any motor of its module. A restart switches the coils on without a word.
   TMCL_DISABLED: (rig, call) =>
-    (call.kind === 'run' ? rig.board.rigs : [rig]).some(({ history }) =>
-      history.since(call.atMs, 'disabled', 'paused', 'coilsOff'),
+    (call.kind === 'run' ? rig.board.rigs : [rig]).some(
+      ({ history, board }) =>
+        history.since(call.atMs, 'disabled', 'paused', 'coilsOff') ||
+        board.cuts.some(({ atMs }) => history.since(atMs, 'coilsOff')),
     ),
   TMCL_UNSUPPORTED: ({ world }, { kind }) =>
     (kind === 'download' || kind === 'release') && world.line.framing === 'ascii',

@@ -101,7 +101,11 @@ export class Reference {
     const { rig, zero } = this;
     const { shaft, history, options } = rig;
     if (!zero || !rig.isReferenced || history.isOn('reference')) return;
-    if (history.since(call.ranAtMs, 'cut') || history.since(call.atMs, 'program')) return;
+    if (
+      history.since(call.ranAtMs ?? rig.atLastFrame.atMs, 'cut') ||
+      history.since(call.atMs, 'program')
+    )
+      return;
     const miss = rig.gauge.apart(shaft.offset - zero.offset);
     const slip = shaft.totalSlip - zero.totalSlip;
     // A correction also makes up what slipped before, within the tolerance, and goes by the encoder.

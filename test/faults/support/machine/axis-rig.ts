@@ -35,7 +35,7 @@ export class AxisRig {
   beforeCuts = [];
   /** How it stood before each time that its counter or its microsteps were set. */
   beforeRecounts = [];
-  /** `{ atMs, counter }` of each time that a frame of ours set it going from rest. */
+  /** `{ atMs, counter, resolution }` of each time that a frame of ours set it going from rest. */
   starts = [];
 
   constructor(board, motor, spec) {
@@ -131,27 +131,29 @@ export class AxisRig {
   }
 
   followRecount({ opcode, type }) {
-    const { place, counter, resolution } = this.shaft;
+    const { place, counter, counted, resolution } = this.shaft;
     if (opcode === Op.SAP && (type === AP.actualPosition || type === AP.microstepResolution))
       this.beforeRecounts.push({ ...this.atLastFrame, atMs: this.clock.nowMs() });
-    this.atLastFrame = { place, counter, resolution };
+    this.atLastFrame = { place, counter, counted, resolution, atMs: this.clock.nowMs() };
   }
 
   /** Whole periods may be taken off a rotary axis's counter. Any other leap gives it a new meaning. */
   followCounter({ opcode, type, value }) {
-    const { shaft, gauge, history, lastCounted } = this;
-    if (opcode === Op.SAP && type === AP.actualPosition) {
-      const base = lastCounted - value * shaft.microstep;
+    const { shaft, gauge, history, atLastFrame = shaft } = this;
+    if (opcode !== Op.SAP)
+      return void (isMotion({ opcode, type }) && (this.rescaledFrom = undefined));
+    if (type === AP.microstepResolution && atLastFrame.resolution !== shaft.resolution)
+      this.rescaledFrom = atLastFrame.counted;
+    if (type === AP.actualPosition) {
+      const base = (this.rescaledFrom ?? atLastFrame.counted) - value * shaft.microstep;
       const isLeap = Math.abs(base - shaft.base) > LAP / 8;
       // New microsteps may leave a fraction of one too.
-      const keepsAngle = (isLeap || this.isRescaling) && gauge.apart(base) <= shaft.microstep;
+      const keepsAngle =
+        (isLeap || this.rescaledFrom !== undefined) && gauge.apart(base) <= shaft.microstep;
       if (keepsAngle) shaft.setBase(base);
       else if (isLeap || history.isOn('reference')) shaft.setBase(0);
-      this.isRescaling = false;
+      this.rescaledFrom = undefined;
     }
-    if (isMotion({ opcode, type })) this.isRescaling = false;
-    this.isRescaling ||= opcode === Op.SAP && type === AP.microstepResolution;
-    if (!this.isRescaling) this.lastCounted = shaft.counted;
   }
 
   /** A module starts in position mode, where a write that was meant for a motor at rest moves it. */
@@ -168,8 +170,8 @@ export class AxisRig {
     const isGarbled =
       frame.opcode === Op.MVP && frame.type === 0 && this.shaft.target !== frame.value;
     if (isGarbled) this.history.note('garbled');
-    const { velocity, counter } = this.shaft;
-    if (Math.abs(velocity) < 1) this.starts.push({ atMs: this.clock.nowMs(), counter });
+    const { velocity, counter, resolution } = this.shaft;
+    if (Math.abs(velocity) < 1) this.starts.push({ atMs: this.clock.nowMs(), counter, resolution });
     let by = { raw: 'raw', reference: 'search' }[kind] ?? 'axis';
     if (this.history.since(atMs, 'program')) by = 'stranger';
     if (isGarbled || !this.hasSettings) by = 'mishap';

@@ -112,8 +112,10 @@ export const MOTION_STEPS = {
         // Its answer may wait for a set-up, while a stranger sets the motor going again.
         if (!wait || rig.history.since(call.atMs, 'stranger')) return;
         // Or a motion that was asked for later has started from there.
-        const start = rig.starts.find(({ atMs }) => atMs > call.atMs);
-        if (start && rig.means(position, start.counter, rig.resolutionsSince(call.atMs))) return;
+        const isFromThere = ({ atMs, counter, resolution }) =>
+          atMs > call.atMs &&
+          rig.means(position, counter, [resolution, ...rig.resolutionsSince(call.atMs)]);
+        if (rig.starts.some(isFromThere)) return;
         if (!rig.standsAt(position, call.atMs))
           rig.broken(3, `a stop ended, but the motor does not stand at ${position}`);
       };
