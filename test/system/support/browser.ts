@@ -16,6 +16,9 @@ export interface EditorOptions {
   login?: { username: string; password: string };
 }
 
+/** On a busy machine, merely loading the editor can take half a minute. */
+const WAIT_MS = 90_000;
+
 function findChromium(): string {
   const found = (process.env.PATH ?? '')
     .split(path.delimiter)
@@ -32,6 +35,7 @@ export async function openEditor(red: NodeRed, options: EditorOptions = {}): Pro
   try {
     const viewport = { width: 1400, height: 1000 };
     const editor = new Editor(browser, await browser.newPage({ locale, viewport }));
+    editor.page.setDefaultTimeout(WAIT_MS);
     await editor.page.addInitScript(`localStorage.setItem('view-dark-theme', '${theme}')`);
     const token = login && (await red.login(login.username, login.password));
     await editor.page.goto(red.url + (token ? `?access_token=${token}` : ''));

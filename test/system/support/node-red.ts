@@ -61,7 +61,13 @@ export async function startNodeRed(options: NodeRedOptions = {}): Promise<NodeRe
     credentialSecret: false,
     telemetry: { enabled: false },
     ...options.settings,
-    editorTheme: { tours: false, palette: { catalogues: [] }, ...options.settings?.editorTheme },
+    editorTheme: {
+      tours: false,
+      palette: { catalogues: [] },
+      // Loading Monaco takes a third of a browser test's time. The program form's tests use both.
+      codeEditor: { lib: 'ace' },
+      ...options.settings?.editorTheme,
+    },
   };
   const json = JSON.stringify;
   fs.writeFileSync(
