@@ -35,6 +35,9 @@ export const MOTION_ROUTES: Routes = {
     const letsMove = action === 'resume' || action === 'enable' || Boolean(percent);
     if (letsMove) bench.tickets.check(body.ticket('ticket'));
     await control(axis, action, { percent });
+    // Another holder, such as a PLC, would leave the button without any effect or explanation.
+    const { refusal } = axis.motor.interlock;
+    if (action === 'enable' && refusal) throw refusal;
     return { ticket: bench.tickets.issue() };
   },
 

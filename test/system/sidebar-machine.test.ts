@@ -21,6 +21,7 @@ const FLOWS = [
     ],
     { id: 'turn', type: 'tmcl-rotate', axis: 'axis' },
     { id: 'spin', type: 'tmcl-rotate', axis: 'wheel' },
+    { id: 'plc', type: 'tmcl-plc', axis: 'wheel', watchdog: 0 },
     { id: 'load', type: 'tmcl-program', name: 'counter', axis: 'axis', source: SOURCE },
   ),
   { id: 'second', type: 'tab', label: 'Second' },
@@ -77,8 +78,10 @@ describe('the sidebar of a machine with several axes', () => {
 
   it('goes to a named position the short way, and to a number the way that is chosen', async () => {
     await shows('slots/min');
+    const { height } = (await header().boundingBox())!;
     await press('positions', 'Go');
-    await header().getByText(`${MARKUP} · not referenced`).waitFor();
+    await header().getByText(MARKUP).waitFor();
+    assert.equal((await header().boundingBox())!.height, height, 'The buttons below have moved');
     await wheel.machine('it is a quarter turn back', (it) => it.turns === -0.25);
     const move = await panel(editor, 'move');
     await move.getByLabel('Way').selectOption('positive');
@@ -105,7 +108,7 @@ describe('the sidebar of a machine with several axes', () => {
     await editor.page.getByLabel('Go to').selectOption({ label: 'blue (5 slots)' });
     await header().getByText('standstill').waitFor();
     await press('positions', 'Go');
-    await header().getByText('blue · ').waitFor();
+    await header().getByText('blue', { exact: true }).waitFor();
     assert.equal(((await wheel.live()).simulated.turns + 1) % 1, 0.625);
   });
 
@@ -130,6 +133,14 @@ describe('the sidebar of a machine with several axes', () => {
     await press('control', 'Enable');
     await header().getByText('standstill').waitFor();
     assert.equal((await wheel.live()).simulated.moving, false);
+  });
+
+  it('says why it cannot enable an axis that a PLC holds', async () => {
+    await red.ask('plc', { payload: { enable: false } });
+    await press('control', 'Enable');
+    await shows(/is disabled by .*PLC/);
+    await red.ask('plc', { payload: { enable: true } });
+    await header().getByText('standstill').waitFor();
   });
 
   it('stops every axis, not only the one that is shown', async () => {

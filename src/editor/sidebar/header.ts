@@ -17,6 +17,7 @@ export class Header {
   private readonly position = element('strong');
   private readonly unit = element('span');
   private readonly referenced = div('tmcl-referenced');
+  private readonly remarks = div('tmcl-remarks');
   private readonly problem = new Feedback();
   private readonly stopFeedback = new Feedback();
   /** The axes that the last stop may have missed, until each is seen to stand. */
@@ -31,6 +32,7 @@ export class Header {
       'tmcl-readout',
       div('tmcl-position', this.position, this.unit),
       this.referenced,
+      this.remarks,
     );
     this.root = div(
       'tmcl-header',
@@ -84,12 +86,16 @@ export class Header {
     setText(this.state, text(`sidebar.states.${state}`));
     setText(this.position, units.positionFigure(live.latest?.position));
     setText(this.unit, units.position);
+    setText(
+      this.referenced,
+      text(live.referenced ? 'sidebar.referenced' : 'sidebar.notReferenced'),
+    );
     const remarks = [
       live.positionName,
-      text(live.referenced ? 'sidebar.referenced' : 'sidebar.notReferenced'),
       live.overridePercent !== 100 && text('sidebar.overridden', { percent: live.overridePercent }),
     ];
-    setText(this.referenced, remarks.filter(Boolean).join(' · '));
+    this.remarks.title = remarks.filter(Boolean).join(' · ');
+    setText(this.remarks, this.remarks.title);
     const stands = live.latest?.velocity === 0;
     if (stands && this.unstopped.delete(axisId) && this.unstopped.size === 0)
       this.stopFeedback.say('');
@@ -101,7 +107,7 @@ export class Header {
     this.state.dataset.state = 'unknown';
     setText(this.state, text('sidebar.states.unknown'));
     setText(this.position, NO_VALUE);
-    setText(this.referenced, '');
+    for (const line of [this.referenced, this.remarks]) setText(line, '');
     this.problem.say(problem, 'error');
   }
 }
