@@ -4,7 +4,9 @@ import { Pty } from './support/pty';
 import { RUNTIMES } from './support/runtimes';
 
 const MST = 3;
-const INSIDE = ['rotate', 'stop', 'move', 'position-reached'];
+const INSIDE = ['rotate', 'stop', 'move', 'position-reached', 'control', 'sequence', 'plc'];
+const AXIS = { axis: '${AXIS}' };
+const OWN = { sequence: { axes: [AXIS.axis] }, plc: { ...AXIS, watchdog: 0 } };
 /** Node-RED 5 needs Node 22. The install tests use the same pair, so it is installed once. */
 const node = RUNTIMES.find(({ major }) => major >= 22)?.node;
 const VERSIONS = { '4.1': {}, ...(node && { '5.0': { version: '5.0', node } }) };
@@ -46,7 +48,7 @@ for (const [version, options] of Object.entries(VERSIONS)) {
           out: [],
           env: [{ name: 'AXIS', type: 'tmcl-axis', value: '' }],
         },
-        ...INSIDE.map((id) => ({ id, type: `tmcl-${id}`, axis: '${AXIS}', ...inside })),
+        ...INSIDE.map((id) => ({ id, type: `tmcl-${id}`, ...(OWN[id] ?? AXIS), ...inside })),
         { id: 'end', type: 'junction', ...inside, wires: [[]] },
       ].map((node) => ({ ...node, ...changes[node.id] }));
     }
@@ -82,6 +84,28 @@ for (const [version, options] of Object.entries(VERSIONS)) {
         assert.deepEqual(red.errors, []);
       });
     }
+
+    it('pauses, scans and obeys a PLC after the bus was edited', async () => {
+      await red.deploy(machine());
+      await red.ask('b-control', { payload: 'disable' });
+      await red.deploy(machine({ bus: { name: 'edited' } }), 'nodes');
+      red.clear();
+      red.inject('b-sequence', { payload: [100, 200] });
+      assert.equal((await red.error('b-sequence')).error.code, 'TMCL_DISABLED');
+      await red.ask('b-control', { payload: 'enable' });
+      await red.ask('b-sequence', { payload: [100, 200] });
+      assert.equal(pty.line.find(3)!.state().position, 200);
+
+      await red.ask('b-rotate', { payload: 5000 });
+      await red.ask('b-control', { payload: 'pause' });
+      assert.ok(!isMoving(3));
+      await red.ask('b-control', { payload: 'resume' });
+      await red.until('motion', () => isMoving(3));
+      await red.ask('b-plc', { payload: { enable: false } });
+      await red.until('standstill', () => !isMoving(3));
+      await red.ask('b-plc', { payload: { enable: true } });
+      assert.deepEqual(red.errors, []);
+    });
 
     it('releases the port when the only tab is disabled, and takes it again', async () => {
       await red.deploy(machine());
