@@ -52,7 +52,11 @@ export = actionNode('tmcl-control', (settings, to) => {
         await control(axis, action, call);
         return resultOf(axis);
       }
-      const apply = (percent: unknown): Promise<Result> => override(axis, percent, call);
+      const apply = (percent: unknown): Promise<Result> => {
+        if (chosen || percent !== payload) return override(axis, percent, call);
+        const text = 'An override needs its percentage, as in {"action": "override", "value": 50}.';
+        throw new TmclError('TMCL_INVALID_INPUT', text);
+      };
       return given.value === undefined ? fetch('value', PAYLOAD, apply) : apply(given.value);
     },
   };

@@ -1,15 +1,12 @@
 import { isBlank } from '../lib/numbers';
-import { monitor, type Snapshot } from '../lib/parameters/monitor';
+import { monitor, MONITOR_DEFAULTS, type Snapshot } from '../lib/parameters/monitor';
 import { eventNode } from './shared/event-node';
 import { invalidSetting, type Settings } from './shared/settings';
 import { amount, figure, type Look, stateLook, word } from './shared/status';
 
-const DEFAULT_VALUES = ['position', 'velocity', 'state'];
-const DEFAULT_INTERVAL_MS = 250;
-
 function valuesOf(settings: Settings): string[] {
   const values = settings.list('values') ?? [];
-  return (values.length > 0 ? values : DEFAULT_VALUES).map((value) => {
+  return (values.length > 0 ? values : MONITOR_DEFAULTS.values).map((value) => {
     if (typeof value === 'number' || (typeof value === 'string' && !isBlank(value))) {
       return String(value).trim();
     }
@@ -47,7 +44,7 @@ export = eventNode('tmcl-monitor', (settings, to, emit) => {
   let last: Snapshot | undefined;
   return monitor(to.axis, {
     values,
-    intervalMs: settings.number('interval', { min: 1 }) ?? DEFAULT_INTERVAL_MS,
+    intervalMs: settings.number('interval', { min: 1 }) ?? MONITOR_DEFAULTS.intervalMs,
     onSnapshot(snapshot) {
       if (onChange && values.every((name) => snapshot[name] === last?.[name])) return;
       last = { ...snapshot };

@@ -72,6 +72,9 @@ describe('tmcl-control', () => {
         /disable, release/,
       );
     }
+    for (const payload of ['override', { action: 'override' }]) {
+      assert.match(await flows.fails('TMCL_INVALID_INPUT', 'control', { payload }), /"value": 50/);
+    }
     await flows.fails('TMCL_INVALID_CONFIG', 'control2');
     await flows.fails('TMCL_OUT_OF_RANGE', 'control3', { payload: 201 });
     await flows.fails('TMCL_INVALID_INPUT', 'control3', { payload: '' });

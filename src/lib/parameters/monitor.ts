@@ -39,6 +39,7 @@ const READERS = {
   encoderCheck: ({ axis }) => axis.motor.encoder.status,
 } satisfies Record<string, Reader>;
 
+export const MONITOR_VALUES = Object.keys(READERS);
 const BY_LOWER_CASE = new Map<string, Reader>(
   Object.entries(READERS).map(([name, read]) => [name.toLowerCase(), read]),
 );

@@ -19,7 +19,7 @@ const HTTP_STATUS: Partial<Record<ErrorCode, number>> = {
 };
 const CONFLICT = 409;
 
-/** Serves JSON at `tmcl/<path>`. Whatever sends a frame must be a POST, which needs write permission. */
+/** Serves JSON at `tmcl/<path>`. Whatever moves or sets anything must be a POST, which needs write permission. */
 export function addRoute(
   RED: NodeAPI,
   method: 'get' | 'post',

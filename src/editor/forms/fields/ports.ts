@@ -1,3 +1,4 @@
+import { SWITCHES } from '../../../lib/jobs/digital-input';
 import { MODELS } from '../../../lib/models/catalogue';
 
 function numbered(prefix: string, counts: (number | undefined)[]): string[] {
@@ -10,7 +11,7 @@ export const INPUTS = numbered(
   'IN',
   MODELS.map(({ inputPorts }) => inputPorts?.length),
 );
-export const SWITCHES = ['leftSwitch', 'rightSwitch', 'homeSwitch'];
+export const SENSORS = [...INPUTS, ...SWITCHES];
 export const OUTPUTS = numbered(
   'OUT',
   MODELS.map(({ outputs }) => outputs),

@@ -1,17 +1,16 @@
+import { CONTROL_ACTIONS } from '../../../lib/axis/control';
 import { asText } from '../../shared/settings';
 import { findText, text } from '../../shared/text';
 import { AXIS, choiceField, NAME } from '../fields/basic';
 import { literalOf, typedField } from '../fields/typed';
 import type { Form } from '../form';
 
-const ACTIONS = ['', 'disable', 'release', 'enable', 'pause', 'resume', 'override'];
-
 export const control: Form = {
   node: 'control',
   fields: [
     NAME,
     AXIS,
-    choiceField('action', ACTIONS, { icon: 'toggle-on' }),
+    choiceField('action', ['', ...CONTROL_ACTIONS], { icon: 'toggle-on' }),
     typedField('value', {
       icon: 'tachometer',
       unit: '%',

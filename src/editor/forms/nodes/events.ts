@@ -1,10 +1,11 @@
+import { MONITOR_DEFAULTS, MONITOR_VALUES } from '../../../lib/parameters/monitor';
 import { element } from '../../shared/dom';
 import { findText, text } from '../../shared/text';
 import { AXIS, checkboxField, choiceField, NAME, numberField } from '../fields/basic';
 import { listField } from '../fields/list';
 import { keyProblem, parametersOf, suggestionFor } from '../fields/parameters';
 import { Picker, type Suggestion } from '../fields/picker';
-import { INPUTS, SWITCHES } from '../fields/ports';
+import { SENSORS } from '../fields/ports';
 import { BYTE, numberProblem } from '../../shared/rules';
 import type { Form } from '../form';
 import { asText, type Settings } from '../../shared/settings';
@@ -17,14 +18,12 @@ export const stall: Form = {
   label: (settings) => (asText(settings.stall) === 'false' ? text('stall.deviation') : undefined),
 };
 
-const DIGITAL = ['any', ...INPUTS, ...SWITCHES];
-
 export const inputChange: Form = {
   node: 'input-change',
   fields: [
     NAME,
     AXIS,
-    choiceField('port', [...DIGITAL, 'AIN0'], { icon: 'plug' }),
+    choiceField('port', ['any', ...SENSORS, 'AIN0'], { icon: 'plug' }),
     choiceField('edge', ['both', 'rising', 'falling'], { icon: 'level-up' }),
     numberField('deadband', { icon: 'arrows-v', when: { port: ['AIN0'] }, default: '16', min: 0 }),
     numberField('debounce', { icon: 'clock-o', unit: 'ms', default: '0', min: 0 }),
@@ -36,21 +35,8 @@ export const inputChange: Form = {
   },
 };
 
-const READINGS = [
-  'position',
-  'velocity',
-  'load',
-  'encoder',
-  'state',
-  'referenced',
-  'name',
-  'target',
-  'fault',
-  'encoderCheck',
-];
-
 function monitorSuggestions(settings: Settings): Suggestion[] {
-  const readings = [...READINGS, 'variable0'].map((value) => ({
+  const readings = [...MONITOR_VALUES, 'variable0'].map((value) => ({
     value,
     group: text('monitor.common'),
     details: [text(`monitor.readings.${value}`)],
@@ -60,12 +46,12 @@ function monitorSuggestions(settings: Settings): Suggestion[] {
 
 const values = listField('values', {
   icon: 'list',
-  default: ['position', 'velocity', 'state'],
+  default: MONITOR_DEFAULTS.values,
   itemProblem(item, settings) {
     const name = asText(item).trim();
     const variable = /^variable(\d+)$/i.exec(name);
     if (variable) return numberProblem(variable[1], BYTE);
-    if (READINGS.includes(name)) return undefined;
+    if (MONITOR_VALUES.includes(name)) return undefined;
     const tables = ['axisParameters', 'globalParameters'] as const;
     return keyProblem(
       tables.flatMap((table) => parametersOf(settings, table)),
@@ -87,7 +73,12 @@ export const monitor: Form = {
   fields: [
     NAME,
     AXIS,
-    numberField('interval', { icon: 'clock-o', unit: 'ms', default: '250', min: 1 }),
+    numberField('interval', {
+      icon: 'clock-o',
+      unit: 'ms',
+      default: String(MONITOR_DEFAULTS.intervalMs),
+      min: 1,
+    }),
     checkboxField('onChange', false),
     values,
   ],

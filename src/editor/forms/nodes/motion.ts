@@ -1,8 +1,9 @@
 import { nameKey } from '../../../lib/units/axis-options';
+import { WAYS } from '../../../lib/units/positions';
 import { findText, text } from '../../shared/text';
 import { accelerationUnit, positionUnit, velocityUnit } from '../axis-facts';
 import { AXIS, checkboxField, choiceField, NAME, numberField } from '../fields/basic';
-import { INPUTS, SWITCHES } from '../fields/ports';
+import { SENSORS } from '../fields/ports';
 import { searchModeField } from '../fields/search-mode';
 import { literalOf, typedField } from '../fields/typed';
 import type { Form } from '../form';
@@ -21,8 +22,6 @@ function withUnit(typed: string, unit: string): string {
   const number = asNumber(typed, unit);
   return Number.isNaN(number) ? typed : `${number} ${unit}`.trim();
 }
-
-const SENSORS = [...INPUTS, ...SWITCHES];
 
 /** Nothing can be said of an axis that a subflow brings, or whose names are not a plain list. */
 function nameProblem(typed: string, settings: Settings): string | undefined {
@@ -68,7 +67,7 @@ export const move: Form = {
     checkboxField('wait', true),
   ],
   more: [
-    choiceField('way', ['shortest', 'positive', 'negative'], {
+    choiceField('way', WAYS, {
       icon: 'repeat',
       when: { mode: ['absolute'] },
     }),
