@@ -51,7 +51,7 @@ export class ReferenceToken {
     life.onEnd(module.restarted.on(() => (this.held = undefined)));
   }
 
-  /** After the set-up, in its turn. A motor that turns has gone unwatched, so it is not believed. */
+  /** After the set-up, in its turn. */
   async adopt(): Promise<void> {
     const { config, motor } = this.axis;
     if (config.referenceVariable === undefined) return;
@@ -61,9 +61,7 @@ export class ReferenceToken {
       const text = `${motor.where} has no user variable ${config.referenceVariable}. Leave the axis's referenceVariable blank.`;
       throw new TmclError('TMCL_UNSUPPORTED', text);
     }
-    const isSound = motor.isAtRest && !motor.flags.wasRaisedBefore && !motor.interlock.isReleased;
-    const isNews = !this.isAdopted && motor.counter.trust.is === 'unreferenced';
-    if (isNews && isSound && this.held === this.token && !(await motor.health.read('all')))
+    if (!this.isAdopted && this.held === this.token && (await this.isCredible()))
       motor.counter.reference();
     this.isAdopted = true;
     this.keepUp();
@@ -73,6 +71,18 @@ export class ReferenceToken {
   async close(): Promise<void> {
     this.life.end();
     await this.lastWrite?.done;
+  }
+
+  /** A motor that turns has gone unwatched, so its token is not believed. */
+  private async isCredible(): Promise<boolean> {
+    const { motor } = this.axis;
+    const isUnknown = (): boolean => motor.counter.trust.is === 'unknown';
+    if (!isUnknown()) return false;
+    await motor.brake.halt?.standstill;
+    if (!motor.isAtRest || motor.interlock.isReleased) return false;
+    // A fault that this finds ends `unknown`.
+    await motor.health.read('all');
+    return isUnknown();
   }
 
   /** Never 0, which is what a module starts with. */

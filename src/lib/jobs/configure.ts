@@ -54,11 +54,13 @@ export async function admitSetting(
   }
   if (motor.isAtRest || !(isSpeed || RAMP_PARAMETERS.includes(parameter))) return true;
   const isRate = !isSpeed && parameter !== PPS_AP.lowSpeedThreshold;
-  // The value is meant for the axis's own divisors. And a rotation has a velocity of its own.
+  // The value is meant for the axis's own divisors.
   const isMisread =
     registers.isLent(AP.pulseDivisor) || (isRate && registers.isLent(AP.rampDivisor));
   const steered = motion?.spec.style === 'steered' ? motion.spec.state : undefined;
-  const isOverruled = parameter === AP.maxVelocity && steered === 'rotating';
+  // A rotation has a velocity of its own, and so has a move under an override.
+  const isOverridden = steered && motor.interlock.speedShare !== 1;
+  const isOverruled = parameter === AP.maxVelocity && (steered === 'rotating' || isOverridden);
   // On a gentler ramp the move could pass its target, and come back against the backlash.
   const mayOvershoot = isRate && value > 0 && steered === 'moving' && config.backlash !== 0;
   if (isMisread || isOverruled || mayOvershoot) {

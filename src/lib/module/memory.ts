@@ -2,9 +2,10 @@ import type { TmclError } from '../errors';
 import type { Command } from '../protocol/command';
 import type { TickReading } from './uptime';
 
-/** Whether the step counter is true of the machine. */
+/** Whether the step counter is true of the machine. `unknown`: an earlier process may have made it so. */
 export type Trust =
-  { readonly is: 'unreferenced' | 'referenced' } | { readonly is: 'lost'; readonly why: TmclError };
+  | { readonly is: 'unknown' | 'unreferenced' | 'referenced' }
+  | { readonly is: 'lost'; readonly why: TmclError };
 
 /** A register that holds a motion's value in place of its own. */
 export interface Loan {
@@ -27,7 +28,7 @@ export interface CounterChange {
 
 export class MotorMemory {
   readonly loans = new Map<number, Loan>();
-  trust: Trust = { is: 'unreferenced' };
+  trust: Trust = { is: 'unknown' };
   /** What a position meant to the axes that have closed since the reference. */
   readonly meanings = new Set<string>();
   /** The microstep resolution that the counter was last seen to have. */

@@ -82,6 +82,7 @@ export class Counter {
   lose(why: TmclError): void {
     const { memory } = this.motor;
     memory.carry = undefined;
+    if (memory.trust.is === 'unknown') memory.trust = { is: 'unreferenced' };
     if (memory.trust.is !== 'referenced') return;
     memory.trust = { is: 'lost', why };
     this.changed.emit();

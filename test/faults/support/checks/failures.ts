@@ -8,6 +8,9 @@ const byTheLine = ({ world, board }, call) =>
   (call?.stopsAll ? world.boards : [board]).some((it) => world.isTroubled(it));
 /** The usual velocity and acceleration were made to fit the scale of the set-up. */
 const hasOtherScale = ({ history }) => history.ever('scaleWrite', 'programRescale');
+/** Only its user knows the prescaler that an external encoder needs for other microsteps. */
+export const hasMisfitEncoder = (rig) =>
+  rig.options.encoder === 'external' && (hasOtherScale(rig) || rig.history.ever('newMicrosteps'));
 /** A host cannot know that the motor stands while a motion or a stop of its own is under way. */
 const wasTurning = ({ history }, call) =>
   history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'motion', 'stopping', 'program');
@@ -83,12 +86,11 @@ const CAUSES = {
   },
 
   TMCL_DEVIATION(rig) {
-    const { options, board, shaft, gauge, history, checks } = rig;
+    const { options, board, shaft, gauge, checks } = rig;
     const { encoder = 'auto' } = options;
     if (encoder === 'off' || (encoder === 'auto' && board.quirks.includes('noMagnet')))
       return false;
-    if (encoder === 'external' && (hasOtherScale(rig) || history.ever('newMicrosteps')))
-      return true;
+    if (hasMisfitEncoder(rig)) return true;
     const slip = shaft.totalSlip - checks.failures.slipAtReference;
     return slip > 0 && slip > gauge.tolerance - ENCODER_ERROR - shaft.microstep;
   },

@@ -101,7 +101,9 @@ export class AxisRig {
     if (this.history.since(this.lineTime.oldestReadingMs, 'stranger')) return true;
     const resolutions = this.resolutionsSince(sinceMs);
     const isUnmoved = ({ atMs, place, counter, resolution }) =>
-      atMs >= sinceMs && place === this.shaft.place && this.means(position, counter, [resolution]);
+      (atMs >= sinceMs || counter === this.shaft.counter) &&
+      place === this.shaft.place &&
+      this.means(position, counter, [resolution]);
     if (!this.shaft.isMoving && this.beforeRecounts.some(isUnmoved)) return true;
     const unseen = this.beforeCuts.filter(({ atMs }) => atMs >= sinceMs);
     return [this.shaft, ...unseen].some(

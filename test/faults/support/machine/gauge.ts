@@ -1,5 +1,5 @@
 import { AP } from '../../../../src/lib/protocol/parameter-numbers';
-import { FULL_STEP, TURN } from './shaft';
+import { FULL_STEP, LAP, TURN } from './shaft';
 
 /** A start-up setting of every axis, by which a module that has lost its settings is known. */
 export const MARK = { parameter: 7, value: 24 };
@@ -107,6 +107,9 @@ export class Gauge {
     const distance = counter - this.toCounter(position, resolution);
     if (!this.period) return Math.abs(distance);
     const microstep = FULL_STEP >> resolution;
+    // A target may lie beyond the end of the counter, in a lap that has no base yet.
+    const lap = Math.round((this.shaft.counter - counter) / LAP) * LAP * microstep;
+    if (lap) bases = [...bases, bases.at(-1) + lap];
     return (
       Math.min(
         ...bases.map((it) => this.apart(distance * microstep + it, this.periodAt(microstep))),

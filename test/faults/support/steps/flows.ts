@@ -3,6 +3,7 @@ import { onArrival, onStall } from '../../../../src/lib/axis/events';
 import { command } from '../../../../src/lib/protocol/command';
 import { Op } from '../../../../src/lib/protocol/instructions';
 import { AP } from '../../../../src/lib/protocol/parameter-numbers';
+import { hasMisfitEncoder } from '../checks/failures';
 import { LONGEST_TRANSIT_MS } from '../machine/line-time';
 import { axis, rarely, upTo } from './fields';
 import { MOTION_STEPS, readPosition } from './motions';
@@ -45,7 +46,9 @@ export const FLOW_STEPS = {
       if (unwatch(rig)) return;
       const { history, board, motor } = rig;
       const hadCause = () =>
-        history.ever('stall', 'slip') || (rig.spec.guard && history.ever('stranger'));
+        history.ever('stall', 'slip') ||
+        (rig.spec.guard && history.ever('stranger')) ||
+        hasMisfitEncoder(rig);
       rig.watchers.push(
         onStall(
           rig.axis,
