@@ -119,3 +119,9 @@ export function toBoolean(value: unknown, name: string, options: ValueOptions = 
   const given = quote(decoded(value));
   throw refusal(name, `must be true, false, 1, 0, "on" or "off", but is ${given}`, options);
 }
+
+export function requireOneOf(name: string, value: string, choices: readonly string[]): void {
+  if (choices.includes(value)) return;
+  const text = `The ${name} must be one of ${choices.join(', ')}, but is ${quote(value)}.`;
+  throw new TmclError('TMCL_INVALID_INPUT', text);
+}

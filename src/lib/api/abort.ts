@@ -1,6 +1,6 @@
 import { Lifetime } from '../async/lifetime';
 import type { Axis } from '../axis/axis';
-import { messageOf, TmclError } from '../errors';
+import { TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
 import type { Motion } from '../motor/motion';
 import type { Motor } from '../motor/motor';
@@ -88,9 +88,5 @@ function ownMotion({ motion }: Motor, owner: Lifetime): Motion | undefined {
 
 /** With `stopOnClose` off a motion outlives its owner. An abort means stop all the same. */
 function stopOwn(motor: Motor, owner: Lifetime): void {
-  if (!ownMotion(motor, owner)) return;
-  motor.stop().delivered.catch((cause: unknown) => {
-    const text = `${motor.where} could not be stopped and may still be moving. ${messageOf(cause)}`;
-    motor.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause }));
-  });
+  if (ownMotion(motor, owner)) void motor.answerFor(motor.stop());
 }

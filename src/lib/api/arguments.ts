@@ -1,6 +1,5 @@
 import { TmclError } from '../errors';
-import { requireOneOf } from '../jobs/reference';
-import { quote, toBoolean, toNumber } from '../numbers';
+import { quote, toBoolean, toNumber, requireOneOf } from '../numbers';
 
 type Check = (value: unknown, name: string) => unknown;
 

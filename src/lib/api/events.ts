@@ -5,7 +5,7 @@ import { onArrival, onStall, type StallEvent } from '../axis/events';
 import type { TmclError } from '../errors';
 import { EDGES, type InputChangeOptions, onInputChange } from '../io/input-change';
 import type { PortValue } from '../io/ports';
-import { requireOneOf } from '../jobs/reference';
+import { requireOneOf } from '../numbers';
 import { monitor, MONITOR_DEFAULTS, type Snapshot } from '../parameters/monitor';
 import { type Abortable, ownerOf } from './abort';
 import { checkOptions, invalidArgument, requireFunction } from './arguments';

@@ -102,7 +102,7 @@ export class Poller {
   }
 }
 
-export function newRound(read: (command: Command) => Promise<number>): Round {
+function newRound(read: (command: Command) => Promise<number>): Round {
   const readings = new Map<number, Promise<number>>();
   const readAnew = (command: Command): Promise<number> => {
     const reading = read(command);

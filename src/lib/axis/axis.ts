@@ -4,12 +4,7 @@ import { isOutage, TmclError } from '../errors';
 import type { AxisParts, CallOptions } from '../jobs/axis-parts';
 import { digitalInput } from '../jobs/digital-input';
 import { type MoveRequest, planMove } from '../jobs/move';
-import {
-  planReference,
-  precheckReference,
-  type ReferenceRequest,
-  requireOneOf,
-} from '../jobs/reference';
+import { planReference, precheckReference, type ReferenceRequest } from '../jobs/reference';
 import { planRotate } from '../jobs/rotate';
 import { MOVE_MODES } from '../jobs/target';
 import type { Module } from '../module/module';
@@ -19,7 +14,7 @@ import { doubt } from '../motor/faults';
 import type { MotionSpec, MotionResult, WhenBusy } from '../motor/motion';
 import type { Motor, MotorState } from '../motor/motor';
 import type { Motors } from '../motor/motors';
-import { snapToWhole, toBoolean, toNumber } from '../numbers';
+import { requireOneOf, snapToWhole, toBoolean, toNumber } from '../numbers';
 import { AP, LAST_COORDINATE } from '../protocol/parameter-numbers';
 import type { AxisConfig, NamedPosition } from '../units/axis-options';
 import { Limits, outOfRange } from '../units/limits';
@@ -351,7 +346,7 @@ export class Axis implements AxisParts {
   }
 }
 
-export function checkCoordinate(number: number): number {
+function checkCoordinate(number: number): number {
   if (Number.isInteger(number) && number >= 0 && number <= LAST_COORDINATE) return number;
   throw outOfRange(`Coordinates are numbered 0 to ${LAST_COORDINATE}, not ${number}.`);
 }

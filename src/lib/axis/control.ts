@@ -1,8 +1,7 @@
 import { TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
-import { requireOneOf } from '../jobs/reference';
 import type { MotorState } from '../motor/motor';
-import { toNumber } from '../numbers';
+import { requireOneOf, toNumber } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
 import { outOfRange } from '../units/limits';
 import type { Axis } from './axis';

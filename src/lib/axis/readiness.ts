@@ -71,7 +71,10 @@ export class Readiness {
         await upkeep.load();
         const { restarts } = module;
         if (this.doneAtRestart === restarts) continue;
-        await this.setUp.apply();
+        await this.setUp.apply().catch((error: unknown) => {
+          if (module.restarts === restarts) throw error;
+        });
+        if (module.restarts !== restarts) continue;
         await this.token.adopt();
         if (heartbeatMs !== undefined) await setHeartbeat(module, heartbeatMs);
         this.doneAtRestart = restarts;

@@ -1,10 +1,9 @@
-import { TmclError } from '../errors';
 import { SEARCH_MODES } from '../models/tmcm-1140-parameters';
 import { doubt } from '../motor/faults';
 import { comeToRest } from '../motor/leg';
 import type { Motion, Plan } from '../motor/motion';
 import type { Motor } from '../motor/motor';
-import { quote } from '../numbers';
+import { requireOneOf } from '../numbers';
 import { outOfRange } from '../units/limits';
 import type { AxisParts } from './axis-parts';
 import { planStallSearch, planSwitchSearch, type Search, type SearchRequest } from './search';
@@ -35,12 +34,6 @@ export function precheckReference({ limits, speeds }: AxisParts, request: Refere
       `The stallThreshold must be a whole number from -64 to 63, but is ${threshold}.`,
     );
   }
-}
-
-export function requireOneOf(name: string, value: string, choices: readonly string[]): void {
-  if (choices.includes(value)) return;
-  const text = `The ${name} must be one of ${choices.join(', ')}, but is ${quote(value)}.`;
-  throw new TmclError('TMCL_INVALID_INPUT', text);
 }
 
 export async function planReference(axis: AxisParts, request: ReferenceRequest): Promise<Plan> {

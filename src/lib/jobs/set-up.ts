@@ -15,7 +15,6 @@ export class StillTurning extends TmclError {}
 
 /** Kept until written in full: half-way, the module's speeds no longer tell what they once meant. */
 interface Rescaling {
-  readonly restarts: number;
   readonly oldResolution: number | undefined;
   writes?: Map<number, number>;
 }
@@ -26,6 +25,8 @@ interface Rescaling {
  */
 export class SetUp {
   private rescaling: Rescaling | undefined;
+  /** The module's count of restarts when this was last applied. */
+  private restarts: number | undefined;
 
   constructor(private readonly axis: AxisParts) {}
 
@@ -35,9 +36,9 @@ export class SetUp {
     const writes = startUpWrites(this.axis);
     const isScale = ({ number }: Write): boolean => SCALE_PARAMETERS.includes(number);
     await upkeep.returnToBase();
-    const { restarts } = module;
-    if (this.rescaling?.restarts !== restarts)
-      this.rescaling = { restarts, oldResolution: registers.held(AP.microstepResolution) };
+    if (this.restarts !== module.restarts) this.rescaling = undefined;
+    this.restarts = module.restarts;
+    this.rescaling ??= { oldResolution: registers.held(AP.microstepResolution) };
     for (const write of writes.filter(isScale)) await this.write(write);
     await this.chooseDivisors(this.rescaling);
     this.rescaling = undefined;
@@ -111,7 +112,9 @@ export class SetUp {
   /** Under a turning motor the ramp stays as it is. Our moves bring theirs along, so they can do without. */
   private async write({ number, value }: Write): Promise<void> {
     const { motor } = this.axis;
-    const { registers, memory, where } = motor;
+    const { registers, memory, module, where } = motor;
+    // It was worked out from values that are gone.
+    if (module.restarts !== this.restarts) throw module.restartError();
     if (number === AP.chopperOffTime && memory.isReleased) {
       memory.chopperOffTime = value || memory.chopperOffTime;
     } else if (!SCALE_PARAMETERS.includes(number)) {
@@ -134,7 +137,7 @@ export class SetUp {
 }
 
 /** The module looks for a stall only above `stopOnStallVelocity`. */
-export function warnOfIdleGuard(axis: AxisParts): void {
+function warnOfIdleGuard(axis: AxisParts): void {
   const { registers, where } = axis.motor;
   const [guard = 0, speed = 0] = [AP.stopOnStallVelocity, AP.maxVelocity].map((it) =>
     registers.base(it),

@@ -93,8 +93,19 @@ export function* judge(order: Order, facts: Case): Inquiry {
   }
 }
 
+/** Whether the module can be asked if it still holds this order. */
+export function isCheckable(order: Order): order is Course | RawOrder {
+  const { kind } = order;
+  return kind === 'raw' ? order.gives === 'position' : kind === 'position' || kind === 'velocity';
+}
+
 /** For a motor that turns: whether it still does so for us. */
-export function* checkOrder(order: Course, wasHeld: boolean): Inquiry {
+export function* checkOrder(order: Course | RawOrder, wasHeld: boolean): Inquiry {
+  if (order.kind === 'raw') {
+    // Its target is not known. But what is queued behind it must not wait for a rotation to end.
+    const found = yield* readCourse('position');
+    return found.kind === 'velocity' && !isStop(found) ? 'replaced' : 'held';
+  }
   const found = yield* readCourse(order.kind);
   if (holds(found, order)) return 'held';
   yield 'faults';

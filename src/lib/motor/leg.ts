@@ -9,7 +9,7 @@ import type { Course, Order } from './judge';
 import { type Motion, RESTEERED, TakenOver } from './motion';
 import type { Motor } from './motor';
 import type { Condition } from './observer';
-import { DIVISORS, type Overlay } from './registers';
+import { DIVISOR_PARAMETERS, type Overlay } from './registers';
 import { couldPassLimit, type SoftLimit } from './room';
 import { StartChecks } from './start-checks';
 
@@ -214,7 +214,7 @@ async function findIfTurning(motor: Motor, leg: Leg): Promise<boolean> {
   const { activity, registers, module } = motor;
   if (activity === 'running' || activity === 'braking') return true;
   const ramp = leg.aim(false)?.ramp;
-  const rescales = DIVISORS.some(
+  const rescales = DIVISOR_PARAMETERS.some(
     (it) => (ramp?.get(it) ?? registers.base(it)) !== registers.held(it),
   );
   if (activity === 'resting' && !module.programMayRun && (!rescales || motor.hasJustArrived))

@@ -3,7 +3,7 @@ import { settleWithin } from '../async/clock';
 import type { Lifetime } from '../async/lifetime';
 import { Signal, type Unsubscribe } from '../async/signal';
 import { ignore } from '../async/single-flight';
-import { TmclError, toError } from '../errors';
+import { messageOf, TmclError } from '../errors';
 import type { MotorMemory } from '../module/memory';
 import type { Module } from '../module/module';
 import { takeTicket } from '../module/sequencer';
@@ -202,13 +202,17 @@ export class Motor {
     motion.report(reason);
     if (!stopsWithOwner && motion.hasStarted && !this.interlock.isPaused) return;
     if (motion === this.motion && isUnderWay) {
-      const { delivered } = stopsWithOwner ? this.stop() : this.brake.apply();
-      this.ownStop = delivered.then(ignore, (error: unknown) => {
-        const text = `${this.where} could not be stopped and may still be moving. ${toError(error).message}`;
-        this.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause: error }));
-      });
+      void this.answerFor(stopsWithOwner ? this.stop() : this.brake.apply());
     }
     motion.end();
+  }
+
+  /** For a stop that no caller waits for: its failure goes to `stopFailed`. Never rejects. */
+  answerFor({ delivered }: Halt): Promise<void> {
+    return (this.ownStop = delivered.then(ignore, (cause: unknown) => {
+      const text = `${this.where} could not be stopped and may still be moving. ${messageOf(cause)}`;
+      this.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause }));
+    }));
   }
 
   /** The lease of a motion has run out. One that was asked for later still gets its turn. */
@@ -281,7 +285,9 @@ export class Motor {
     const { module, registers, counter, memory } = this;
     const { halt } = this.brake;
     const needsRest = registers.hasLoans || counter.trust.is === 'referenced';
-    const braked = halt?.delivered.then(() => (needsRest || memory.isStopOwed) && halt.standstill);
+    const braked = halt?.delivered.then(() =>
+      needsRest || memory.isStopOwed ? halt.standstill : undefined,
+    );
     await settleWithin(module.clock, SETTLE_LIMIT_MS, braked ?? this.ownStop);
     const tidied = this.upkeep.owesBase ? this.upkeep.run() : this.queue.unwound();
     await settleWithin(module.clock, SETTLE_LIMIT_MS, tidied);

@@ -7,6 +7,7 @@ import { Forecast } from './forecast';
 import {
   type Case,
   checkOrder,
+  isCheckable,
   judge,
   judgeForeign,
   type Order,
@@ -286,8 +287,7 @@ export class Observer {
     let verdict = await look.consult(judge(order, facts));
 
     if (verdict === 'underway' && spareExchanges() >= EXCHANGES_PER_READING) {
-      const isCourse = order.kind === 'position' || order.kind === 'velocity';
-      if (!isCourse || pursuit.heldAtMs > health.readAtMs) await health.readOldest();
+      if (!isCheckable(order) || pursuit.heldAtMs > health.readAtMs) await health.readOldest();
       else verdict = await look.consult(checkOrder(order, wasHeld));
     }
     if (verdict === 'held') pursuit.heldAtMs = module.clock.nowMs();

@@ -47,7 +47,7 @@ const REMEMBERED = [
 const REMEMBERED_NUMBERS: readonly number[] = REMEMBERED.map((name) => NUMBERS[name]);
 /** Every TMCL module has these two, also one that no table describes. */
 const UNIVERSAL: readonly string[] = ['maxVelocity', 'maxAcceleration'];
-export const DIVISORS: readonly number[] = [AP.pulseDivisor, AP.rampDivisor];
+export const DIVISOR_PARAMETERS: readonly number[] = [AP.pulseDivisor, AP.rampDivisor];
 
 /**
  * What one motor's axis parameters should hold, and what they are known to hold: the base values,
@@ -200,7 +200,7 @@ export class Registers implements Values {
     if (this.doubtful.has(parameter)) await this.readIfPresent(parameter);
     const before = this.held(parameter);
     if (before === value) return;
-    if (before === undefined || !DIVISORS.includes(parameter))
+    if (before === undefined || !DIVISOR_PARAMETERS.includes(parameter))
       return this.send(parameter, value, { owner });
     // The chip wants divisors changed in steps of one, and works out its braking only when the
     // acceleration is written. So once begun, this is not cut short.

@@ -10,7 +10,7 @@ import type { Motion } from './motion';
 import type { ObserverContext } from './observer';
 import type { Activity } from './phase';
 import type { MotionQueue } from './queue';
-import { DIVISORS } from './registers';
+import { DIVISOR_PARAMETERS } from './registers';
 
 export interface UpkeepContext extends ObserverContext {
   readonly activity: Activity;
@@ -58,7 +58,7 @@ export class Upkeep {
     // A restart ends most loans, and another host may have started the motor.
     if (!motor.hasJustArrived) await motor.module.checkRestart();
     await this.load();
-    if (DIVISORS.some((it) => motor.registers.isLent(it))) await motor.sample();
+    if (DIVISOR_PARAMETERS.some((it) => motor.registers.isLent(it))) await motor.sample();
     if (motor.isAtRest) await motor.registers.hold(new Map());
   }
 

@@ -1,7 +1,7 @@
 import type { Axis } from '../axis/axis';
 import { Lifetime } from '../async/lifetime';
 import { Signal } from '../async/signal';
-import { TmclError, toError } from '../errors';
+import { toError } from '../errors';
 import { stallFault } from '../motor/faults';
 import type { Interruption } from '../motor/judge';
 import { comeToRest } from '../motor/leg';
@@ -194,15 +194,11 @@ export class Group {
   /** Unlike a stop, this spares what others have asked for since. */
   private letGo(): void {
     const stops = this.motors.flatMap((motor) => {
-      const { motion, interlock, brake, where } = motor;
+      const { motion, interlock, brake } = motor;
       const isOurs = motion?.spec.owners.includes(this.life) === true;
       if (isOurs) motor.expire(motion);
       if (this.isPaused) for (const by of ['pause', 'group'] as const) interlock.resume(by);
-      if (!isOurs || !brake.halt) return [];
-      return brake.halt.delivered.catch((error: unknown) => {
-        const text = `${where} could not be stopped and may still be moving. ${toError(error).message}`;
-        motor.stopFailed.emit(new TmclError('TMCL_NOT_CONNECTED', text, { cause: error }));
-      });
+      return isOurs && brake.halt ? motor.answerFor(brake.halt) : [];
     });
     this.stopped = Promise.all(stops);
   }

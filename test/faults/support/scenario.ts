@@ -4,7 +4,7 @@ import { STEPS } from './steps';
 import { oneOf, rarely, upTo } from './steps/fields';
 
 /** Below 400, since a step's number is added to its target or its speed. */
-export const MOST_STEPS = 120;
+const MOST_STEPS = 120;
 
 const record = (fields) => fc.record(fields, { noNullPrototype: true });
 const pauseMs = fc.oneof(fc.constant(0), upTo(6), upTo(40), upTo(250));

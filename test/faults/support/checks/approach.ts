@@ -21,7 +21,9 @@ export class Approach {
     call.isFromRest = !rig.shaft.velocity;
     call.isAlone =
       call.isFromRest && rig.motions.every((it) => it === call || it.endedAtMs < call.atMs);
-    call.isAlone &&= !rig.history.since(call.atMs, 'turning');
+    // A host needs a look to know that a rotation at 0 is rest.
+    const isUnseen = (it) => it.velocity === 0 && it.ranAtMs > call.atMs - rig.lineTime.slackMs;
+    call.isAlone &&= !rig.history.since(call.atMs, 'turning') && !rig.motions.some(isUnseen);
   }
 
   onStretch({ direction, fromMs, toMs }) {

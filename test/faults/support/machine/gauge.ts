@@ -11,7 +11,7 @@ export const MARK = { parameter: 7, value: 24 };
 export const SPEEDS = { crawl: 23.4, slow: 250, own: 900, usual: 1500, top: 1900, tooFast: 2000 };
 export const ACCELERATIONS = { gentlest: 70, gentle: 220, usual: 1500, hard: 2000, hardest: 3300 };
 /** No whole numbers of microsteps, so that they have to be rounded inwards. */
-export const LIMITS = { min: -12_345.6, max: 16_789.7 };
+const LIMITS = { min: -12_345.6, max: 16_789.7 };
 /** Of a rotary axis, behind a gear that makes it no whole number of microsteps. */
 const PERIOD = 23_456.7;
 const NAMES = { Load: 700, Park: 5432 };
@@ -22,7 +22,7 @@ const TURNS_PER_ACCELERATION_UNIT = 16e6 ** 2 / 2 ** 39 / TURN;
 export const LARGEST_RAW = 2047;
 const DEFAULT_MIN_SUPPLY_VOLTS = 6;
 
-export const UNITS = {
+const UNITS = {
   raw: { unit: 'microsteps', speedUnit: 'internal' },
   rev: { unit: 'rev', travelPerRev: 1, speedUnit: 'internal' },
   mm: { unit: 'mm', travelPerRev: 31.4, speedUnit: 'perSecond' },

@@ -3,7 +3,6 @@ import { AP } from '../../../../src/lib/protocol/parameter-numbers';
 /** The shaft is counted in fine steps: the 256 microsteps of each of 200 full steps. */
 export const TURN = 51_200;
 export const FULL_STEP = 256;
-export const FINEST = 8;
 /** The counter's range. */
 export const LAP = 2 ** 32;
 /** Microsteps a second for one raw unit of speed, with a pulse divisor of 0. */

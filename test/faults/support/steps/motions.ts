@@ -115,7 +115,7 @@ export const MOTION_STEPS = {
         const isFromThere = ({ atMs, counter, resolution }) =>
           atMs > call.atMs &&
           rig.means(position, counter, [resolution, ...rig.resolutionsSince(call.atMs)]);
-        if (rig.starts.some(isFromThere)) return;
+        if ([...rig.starts, ...rig.beforeRecounts].some(isFromThere)) return;
         if (!rig.standsAt(position, call.atMs))
           rig.broken(3, `a stop ended, but the motor does not stand at ${position}`);
       };
