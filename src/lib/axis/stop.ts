@@ -102,11 +102,15 @@ async function brakeAt(
   standstill: unknown,
 ): Promise<void> {
   const { registers, brake } = motor;
-  const held = registers.held(AP.maxAcceleration);
-  if (held === undefined || !scale.knowsPositions || !scale.knowsSpeeds) return;
+  if (!scale.knowsPositions || !scale.knowsSpeeds) return;
   let rate = speeds.accelerations.nearestRaw(deceleration);
-  if (rate < held && limits.areSet) {
-    const { position, velocity } = await motor.sample();
+  const needsRoom = rate < (registers.held(AP.maxAcceleration) ?? 0) && limits.areSet;
+  const sample = needsRoom ? await motor.sample() : undefined;
+  // Only now, since a parameter node may have written it meanwhile.
+  const held = registers.held(AP.maxAcceleration);
+  if (held === undefined) return;
+  if (sample) {
+    const { position, velocity } = sample;
     const room = ((limits.end(velocity) ?? velocity * Infinity) - position) * Math.sign(velocity);
     // The motor brakes harder meanwhile, so however late the write comes, it needs no more than this.
     const needed = Ramp.of(registers)?.stoppingDistance(Math.abs(velocity) + 1, 0) ?? Infinity;

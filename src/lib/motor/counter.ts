@@ -7,7 +7,7 @@ import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import { type EncoderCheck, encodersOf } from './encoder';
-import { doubt } from './faults';
+import { doubt, stillMoving } from './faults';
 import type { Sample } from './judge';
 import { rampUnits } from './kinematics';
 import type { MotorBasics } from './basics';
@@ -119,6 +119,14 @@ export class Counter {
     return new Map(limits.filter((limit) => registers.base(limit)).map((limit) => [limit, 0]));
   }
 
+  /** Another host may have started the motor since the counter was read. */
+  private async requireUnmoved({ from, to }: CounterChange): Promise<void> {
+    const { memory, registers, where } = this.motor;
+    if ([from, to].includes(await registers.read(AP.actualPosition))) return;
+    memory.unfinishedChange = undefined;
+    throw stillMoving(where, 'a change of its microsteps');
+  }
+
   /** Once begun it is not cut short, and it is safe to do again. */
   private async carryOutChange(): Promise<void> {
     const { module, memory, registers, number, encoder, observer } = this.motor;
@@ -138,6 +146,7 @@ export class Counter {
     await this.motor.readFlags();
     await module.request(command(Op.MST, 0, number));
     if (await isVoid()) return;
+    if (change.registers) await this.requireUnmoved(change);
     for (const [parameter, value] of change.registers ?? []) await registers.set(parameter, value);
     await write(AP.actualPosition);
     const atMs = module.clock.nowMs();

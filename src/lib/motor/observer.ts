@@ -90,6 +90,7 @@ export class Observer {
   private trail: { last: Sample; stoodSinceMs: number; isSlowing: boolean } | undefined;
   private lastTurning: { velocity: number; couldRestAtMs: number } | undefined;
   private zeroSinceMs: number | undefined;
+  private rampChangedAtMs = -Infinity;
   private readonly waiters = new Set<Waiter>();
   private readonly interests = new Set<{ inStalls: boolean }>();
   private watch: Watch | undefined;
@@ -155,6 +156,7 @@ export class Observer {
     const ramp = Ramp.of(this.motor.registers);
     if (typeof this.subject === 'object') this.subject.forecast.changeRamp(ramp);
     this.lastTurning = undefined;
+    this.rampChangedAtMs = this.motor.module.clock.nowMs();
   }
 
   /** Takes in a sample, also one that was read outside the poll. */
@@ -167,8 +169,8 @@ export class Observer {
     if (last && motor.isAtRest && (position !== last.position || velocity !== 0))
       motor.disturbed.emit({ is: 'moved' });
     this.zeroSinceMs = velocity === 0 ? (this.zeroSinceMs ?? atMs) : undefined;
-    // A search stops dead of its own accord.
-    if (velocity === 0 || this.order?.kind === 'search') return;
+    // A search stops dead of its own accord. And the ramp in force says nothing of an earlier speed.
+    if (velocity === 0 || this.order?.kind === 'search' || atMs < this.rampChangedAtMs) return;
     const brakingMs = Ramp.of(motor.registers)?.shortestBrakingMs(velocity) ?? 0;
     this.lastTurning = { velocity, couldRestAtMs: atMs + brakingMs };
   }

@@ -58,6 +58,7 @@ export const MOTION_STEPS = {
         if (!isOurs || !isSeen || history.isOn('blocked') || history.ever('scaleWrite', 'program'))
           return;
         const goal = step.toTheEnd && hops === 1 ? LAP / 2 - 1000 : LAP / 4 + 100_000;
+        if (Math.abs(call.direction * goal - shaft.counter) > LAP / 3) return;
         shaft.skipTo(call.direction * goal);
       }
     },
