@@ -57,6 +57,20 @@ describe("tmcl-stop's deceleration", () => {
   });
 });
 
+describe('tmcl-stop with a bad setting', () => {
+  const start = useFlows();
+
+  for (const stop of [{ wait: '${UNSET}' }, { scope: 'machine' }]) {
+    it(`stops its axis all the same, and reports ${JSON.stringify(stop)}`, async () => {
+      const flows = await start({ rotate: { wait: true }, stop }, { axis: SLIDE });
+      await flows.ask('rotate', { payload: 40 });
+      await flows.fails('TMCL_INVALID_CONFIG', 'stop');
+      await flows.pass(1000);
+      assert.equal(speedOf(flows), 0);
+    });
+  }
+});
+
 describe('tmcl-stop with the scope all', () => {
   const start = useFlows();
   const isMoving = (id) => deployedAxes.find(id).simulated.state().moving;
