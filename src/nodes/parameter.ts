@@ -9,6 +9,7 @@ import {
 import { type ParameterKey, SCOPES } from '../lib/parameters/address';
 import { applySettings } from '../lib/parameters/apply';
 import { backUp } from '../lib/parameters/backup';
+import { decoded } from '../lib/values/text';
 import { type Action, actionNode, type Result } from './shared/action-node';
 import type { Attachment } from './shared/attachment';
 import type { Settings } from './shared/settings';
@@ -39,7 +40,7 @@ function keyReader(
   const scope = settings.choice('scope', SCOPES, defaultScope);
   const bank = scope === 'global' ? settings.number('bank', { whole: true }) : undefined;
   const parameter = settings.text('parameter');
-  return (topic) => ({ scope, bank, parameter: parameter ?? (topic as string) });
+  return (topic) => ({ scope, bank, parameter: parameter ?? (decoded(topic) as string) });
 }
 
 function backup(to: Attachment): Action {

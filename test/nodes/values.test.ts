@@ -75,6 +75,12 @@ describe('values as people send them', () => {
     }
   });
 
+  it('name a parameter or a port in a topic that is a buffer', async () => {
+    const flows = await start({ parameter: {}, io: {} });
+    assert.equal((await flows.ask('parameter', { topic: Buffer.from('runCurrent') })).payload, 128);
+    assert.equal((await flows.ask('io', { topic: Buffer.from('IN1') })).tmcl.port, 'IN1');
+  });
+
   it('switch a parameter that is 0 or 1, and no other', async () => {
     const flows = await start({ parameter: { action: 'set' } });
     for (const payload of [true, 'OFF', Buffer.from('on'), false]) {
