@@ -62,6 +62,7 @@ describe('the demo of npm start', () => {
     await press('start');
     await machine('it has homed and is far out', (mm) => mm > 60);
     await editor.page.getByRole('button', { name: 'IN0', exact: true }).click();
+    await editor.page.locator('.red-ui-flow-node-group').getByText('stopped').waitFor();
     await machine('it stands', (_, moving) => !moving);
     assert.deepEqual(editor.problems, []);
     assert.doesNotMatch(red.log.slice(red.log.indexOf('Starting flows')), /\[(warn|error)\]/);

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { type Editor, openEditor } from './support/browser';
 import { example, flow, type FlowNode, type NodeRed, startNodeRed } from './support/node-red';
+import { axisRoutes, panel } from './support/sidebar';
 
 const BUS = { id: 'bus', type: 'tmcl-bus', transport: 'simulator' };
 const AXIS = { id: 'axis', type: 'tmcl-axis', bus: 'bus', unit: 'mm', travelPerRev: 8 };
@@ -17,9 +18,13 @@ const SETTINGS: Record<string, object> = {
     ...{ period: 360, backlash: '-0,5', positions: [{ name: MARKUP, position: 90 }] },
     ...{ encoder: 'off', tolerance: 1, corrections: 2, minSupply: 0, referenceVariable: 200 },
   },
-  move: { mode: 'relative', position: '-2.5', positionType: 'num', wait: '${WAIT}', timeout: 5 },
-  rotate: { velocity: 'payload * 2', velocityType: 'jsonata', wait: true },
-  stop: { scope: '${SCOPE}', wait: false, stopProgram: true },
+  move: {
+    ...{ mode: 'relative', position: '-2.5', positionType: 'num', wait: '${WAIT}', timeout: 5 },
+    ...{ way: 'negative', until: 'homeSwitch', untilLevel: false },
+  },
+  rotate: { velocity: 'payload * 2', velocityType: 'jsonata', wait: true, keepAlive: 500 },
+  stop: { scope: '${SCOPE}', wait: false, stopProgram: true, deceleration: '90 deg/s²' },
+  control: { action: 'override', value: '12,5 %', valueType: 'num' },
   reference: { searchMode: '133', offset: 'zero', offsetType: 'flow', timeout: '9' },
   sequence: {
     axes: ['axis'],
@@ -41,6 +46,23 @@ const SETTINGS: Record<string, object> = {
 
 function node(name: string, settings: object = {}): FlowNode {
   return { id: name, type: `tmcl-${name}`, axis: 'axis', ...settings };
+}
+
+async function checkPalette({ page }: Editor): Promise<void> {
+  const entries = await page.locator('.red-ui-palette-node[data-palette-type^="tmcl-"]').all();
+  assert.ok(entries.length > 0);
+  for (const entry of entries) {
+    const label = await entry.getAttribute('data-palette-label');
+    assert.deepEqual((await entry.innerText()).match(/\S+/g), label!.match(/\S+/g));
+  }
+  const words = { home: 'reference', stepper: 'move', motor: 'stop', jog: 'rotate' };
+  const search = page.locator('#red-ui-palette-search input');
+  for (const [word, type] of Object.entries(words)) {
+    await search.fill('');
+    await search.pressSequentially(word);
+    await page.locator('[data-palette-type="inject"]').waitFor({ state: 'hidden' });
+    await page.locator(`[data-palette-type="tmcl-${type}"]`).waitFor();
+  }
 }
 
 describe('the editor', () => {
@@ -228,18 +250,51 @@ describe('the editor', () => {
     }
   });
 
-  it('speaks German in labels, forms and help', async () => {
-    await red.deploy(flow(BUS, AXIS, node('stop')));
-    const german = await openEditor(red, { language: 'de-DE' });
-    try {
+  it('has palette labels that searches find, with no word broken', () => checkPalette(editor));
+
+  describe('in German', () => {
+    let german: Editor;
+
+    before(async () => {
+      await editor.page.goto('about:blank');
+      await red.deploy(flow(BUS, AXIS, node('stop'), node('move')));
+      german = await openEditor(red, { language: 'de-DE' });
+    });
+    after(() => german?.close());
+    afterEach(() => assert.deepEqual(german.problems.splice(0), []));
+
+    it('has labels, forms and help', async () => {
       await german.node('stop').getByText('anhalten').waitFor();
       await german.edit('stop');
       await german.dialog.getByLabel('Auf den Stillstand warten').waitFor();
       await german.dialog.locator('.red-ui-tray-footer .fa-book').click();
       await german.page.locator('.red-ui-help').getByText('Not-Halt muss verdrahtet').waitFor();
-      assert.deepEqual(german.problems, []);
-    } finally {
-      await german.close();
-    }
+      await german.cancel();
+    });
+
+    it('has palette labels that searches find, with no word broken', () => checkPalette(german));
+
+    it('moves by a value as people type it in the sidebar, unless it is unclear', async () => {
+      await german.page.evaluate("RED.sidebar.show('tmcl-sidebar')");
+      const move = await panel(german, 'move');
+      const enter = async (value: string) => {
+        await move.getByLabel('Position').fill(value);
+        await german.page.keyboard.press('Enter');
+      };
+      await enter('1,200');
+      await move.getByText('1.2 oder 1200').waitFor();
+      await enter('2,5 mm');
+      await axisRoutes(red).machine('it has arrived', ({ position }) => position === 16_000);
+    });
+
+    it('marks a value in a form only if the node would refuse it', async () => {
+      await german.edit('move');
+      await german.fill({ position: ['num', '12,5 cm'], velocity: ['num', '2,5 mm/s'] });
+      await german.dialog.getByText('Bitte in mm eingeben, nicht in cm.').waitFor();
+      await german.fill({ position: ['num', '12,5 mm'] });
+      assert.equal(await german.dialog.locator('.input-error').count(), 0);
+      await german.save();
+      assert.deepEqual(await german.validationErrors('move'), []);
+    });
   });
 });

@@ -126,28 +126,6 @@ describe('finding modules', () => {
       await editor.dialog.getByText(`Cannot open ${port.path}<b>: it does not exist.`).waitFor();
       await editor.cancel();
     });
-
-    for (const language of ['en-US', 'de']) {
-      it(`has palette labels in ${language} that searches find, with no word broken`, async () => {
-        const own = language === 'de' ? await openEditor(red, { language }) : editor;
-        try {
-          const nodes = own.page.locator('.red-ui-palette-node[data-palette-type^="tmcl-"]');
-          for (const node of await nodes.all()) {
-            const label = await node.getAttribute('data-palette-label');
-            assert.deepEqual((await node.innerText()).match(/\S+/g), label!.match(/\S+/g));
-          }
-          const words = { home: 'reference', stepper: 'move', motor: 'stop', jog: 'rotate' };
-          for (const [word, type] of Object.entries(words)) {
-            await own.page.locator('#red-ui-palette-search input').fill('');
-            await own.page.locator('#red-ui-palette-search input').pressSequentially(word);
-            await own.page.locator('[data-palette-type="inject"]').waitFor({ state: 'hidden' });
-            await own.page.locator(`[data-palette-type="tmcl-${type}"]`).waitFor();
-          }
-        } finally {
-          if (own !== editor) await own.close();
-        }
-      });
-    }
   });
 
   describe('through the routes', () => {
