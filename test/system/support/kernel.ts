@@ -106,7 +106,13 @@ async function fetchKernel(): Promise<void> {
   [...new Set(plan.match(/(?<=^insmod )\S+/gm))].forEach((file, index) => {
     fs.copyFileSync(file, path.join(unfinished, `modules/${10 + index}-${path.basename(file)}`));
   });
-  fs.renameSync(unfinished, CACHE);
+  try {
+    fs.renameSync(unfinished, CACHE);
+  } catch (error) {
+    // Another process of the test run may have been quicker.
+    if (!fs.existsSync(CACHE)) throw error;
+    fs.rmSync(unfinished, { recursive: true });
+  }
 }
 
 async function makeInitramfs(command: string[]): Promise<string> {
