@@ -8,7 +8,7 @@ import { formatCommand } from '../lib/protocol/mnemonic';
 import { actionNode, type Result } from './shared/action-node';
 import { figure, word } from './shared/status';
 import { PAYLOAD } from './shared/typed-input';
-import { Warnings } from './shared/warnings';
+import { MessageWarnings } from './shared/warnings';
 
 function resultOf({ value, text, stored, status }: CommandResult, more?: object): Result {
   const payload = text ?? (stored ? formatCommand(stored) : value);
@@ -35,7 +35,7 @@ export = actionNode('tmcl-command', (settings, { axis, node }) => {
     return {
       inputs: { command: PAYLOAD },
       async handle(values, call) {
-        const warnings = new Warnings(node);
+        const warnings = new MessageWarnings(node);
         const parsed = parseCommand(values.command, warnings.add);
         const result = await sendCommand(axis, parsed, { ...call, allowHazardous });
         return resultOf(result, warnings.details);

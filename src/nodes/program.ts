@@ -15,7 +15,7 @@ import type { Attachment } from './shared/attachment';
 import { followingProgram } from './shared/program-status';
 import type { Settings } from './shared/settings';
 import { figure, word } from './shared/status';
-import { Warnings } from './shared/warnings';
+import { MessageWarnings } from './shared/warnings';
 
 const ACTIONS = ['download', 'upload', 'run', 'stop', 'step', 'reset', 'status'] as const;
 
@@ -39,7 +39,7 @@ function download(settings: Settings, to: Attachment): Action {
   };
   return {
     async handle(_, call, { payload }) {
-      const warnings = new Warnings(to.node);
+      const warnings = new MessageWarnings(to.node);
       const result = await downloadProgram(to.axis, source ?? payload, {
         ...options,
         ...call,

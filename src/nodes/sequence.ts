@@ -150,7 +150,7 @@ class Runner {
       : undefined;
     this.progress = { id: runId, reached: index + 1, count };
     this.showProgress();
-    send([null, null, RED.util.cloneMessage({ ...msg, ...own } as NodeMessage)]);
+    send([null, null, RED.util.cloneMessage({ ...msg, ...own })]);
     return answer;
   }
 

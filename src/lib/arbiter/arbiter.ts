@@ -11,7 +11,7 @@ import { Lane } from './lane';
 import type { Backlog } from './queue';
 import type { RequestOptions } from './request';
 import { Station } from './station';
-import { Warnings } from './warnings';
+import { LinkWarnings } from './warnings';
 import { Window } from './window';
 
 export interface ArbiterOptions {
@@ -51,7 +51,7 @@ export class Arbiter {
   readonly counters = { frames: 0, retries: 0, timeouts: 0, busyMs: 0 };
   private readonly lanes = new Map<number, Lane>();
   private readonly backlog: Backlog = { commands: 0 };
-  private readonly warnings: Warnings;
+  private readonly warnings: LinkWarnings;
   private readonly window: Window;
   private lastSignOfLifeMs = 0;
 
@@ -62,7 +62,7 @@ export class Arbiter {
     this.timeoutMs =
       timeoutMs ??
       Math.max(SHORTEST_TIMEOUT_MS, Math.ceil(EXCHANGES_PER_TIMEOUT * link.exchangeMs));
-    this.warnings = new Warnings(link.name);
+    this.warnings = new LinkWarnings(link.name);
     this.warned = this.warnings.given;
     this.window = new Window({
       clock,

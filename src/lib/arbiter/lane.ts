@@ -7,14 +7,14 @@ import type { Priority, Request } from './request';
 import { countRivals } from './rivals';
 import type { Station } from './station';
 import { noteIfStray } from './strays';
-import type { Warnings } from './warnings';
+import type { LinkWarnings } from './warnings';
 import type { Sender, Window } from './window';
 
 export interface LaneContext {
   readonly clock: Clock;
   readonly timeoutMs: number;
   readonly window: Window;
-  readonly warnings: Warnings;
+  readonly warnings: LinkWarnings;
   isOpen(): boolean;
   send(station: Station, frame: Command): Written;
   /** A frame has had its reply or its time-out. */

@@ -1,7 +1,7 @@
 import type { Command, Reply } from '../protocol/command';
 import { Status } from '../protocol/status';
 import type { Station } from './station';
-import type { Warnings } from './warnings';
+import type { LinkWarnings } from './warnings';
 
 /**
  * Looks into a reply that is not to the frame in flight. If no earlier frame waits for it either,
@@ -11,7 +11,7 @@ export function noteIfStray(
   reply: Reply,
   inFlight: Command | undefined,
   stations: readonly Station[],
-  warnings: Warnings,
+  warnings: LinkWarnings,
   nowMs: number,
 ): void {
   // Noise draws complaints about a checksum, and a special reply does not say whose it is.

@@ -5,7 +5,7 @@ const UNASKED_REPLIES = 3;
 const UNASKED_WITHIN_MS = 10_000;
 
 /** Faults of an installation that fail no request. The user is told of each one once. */
-export class Warnings {
+export class LinkWarnings {
   readonly given = new Signal<string>();
   private readonly told = new Set<string>();
   private unasked = { sinceMs: -Infinity, count: 0 };

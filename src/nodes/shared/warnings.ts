@@ -1,7 +1,7 @@
 import type { Node } from 'node-red';
 
 /** One message's warnings. They go to the debug sidebar, and into `msg.tmcl` if there are any. */
-export class Warnings {
+export class MessageWarnings {
   private readonly texts: string[] = [];
 
   constructor(private readonly node: Node) {}

@@ -4,8 +4,7 @@ import type { StageKind } from '../profile';
 /** The shaft is counted in the finest microsteps of a 200-step motor, so it never drifts. */
 export const FINE_STEPS_PER_TURN = 51_200;
 
-const SWITCHES = ['left', 'right', 'home'] as const;
-export type SwitchName = (typeof SWITCHES)[number];
+export type SwitchName = 'left' | 'right' | 'home';
 
 /** In motor turns from where the shaft stands at the start. */
 export interface Span {
