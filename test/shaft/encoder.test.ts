@@ -234,6 +234,21 @@ describe('corrections', () => {
     assert.equal(m.mm(), 4);
   });
 
+  for (const [cause, type, value] of [
+    ['microsteps that it does not count in', 140, 7],
+    ['half its prescaler', 217, 8192],
+  ]) {
+    it(`are not made by an external encoder with ${cause}`, async () => {
+      const m = await carriage({ encoder: 'external', corrections: 2 });
+      await m.moveTo(3);
+      await m.moveTo(0);
+      await m.run(sendCommand(m.axis, { opcode: 5, type, motor: 0, value }));
+      const seen = m.watch();
+      await m.fails(m.axis.move(7), 'TMCL_DEVIATION');
+      assert.deepEqual([m.mm(), seen.highest, seen.backwards], [7, 7, 0]);
+    });
+  }
+
   it('do not follow a stop', async () => {
     const m = await carriage({ encoder: 'builtIn', corrections: 2 });
     void settled(m.axis.move(20));

@@ -46,7 +46,12 @@ export async function setResolution(
       `${motor.where} has been given ${2 ** resolution} microsteps ${obstacle}. Its counter was left as it is, so each position now means another place.`,
     );
   if (!obstacle && (from !== 0 || place !== 0))
-    return counter.change({ from, to, offset: config.period ? place - to : 0, registers: writes });
+    return counter.change({
+      from,
+      to,
+      offset: period < Infinity ? place - to : 0,
+      registers: writes,
+    });
   for (const [parameter, value] of writes) await registers.set(parameter, value);
 }
 

@@ -122,6 +122,7 @@ class Move {
     const { until, timeoutMs } = request;
     const deadlineMs = (): number =>
       (this.startMs ?? 0) + motion.pausedMs + (timeoutMs ?? Infinity);
+    let triggeredAt: number | undefined;
     const end = await travel(motor, motion, legTo(axis, target, request), {
       deadlineMs,
       onStart: () => {
@@ -131,10 +132,14 @@ class Move {
           request.onStart?.(Math.abs(scale.toVelocity(motor.registers.held(AP.maxVelocity) ?? 0)));
         if (!request.wait) motion.report({ outcome: 'started', value: axis.positionAt(final) });
       },
-      meanwhile: until && (() => this.triggerInPause()),
+      meanwhile: until && (async () => triggeredAt ?? this.triggerInPause()),
       async until(sighting, look) {
-        const { verdict, isLate, atMs, position } = sighting;
-        if (until && (await isTriggered(axis, request, look))) return position;
+        const { verdict, isLate, atMs, position, velocity } = sighting;
+        if (until) triggeredAt ??= (await isTriggered(axis, request, look)) ? position : undefined;
+        // A stop would wipe the traces of a stall that is not yet ruled out.
+        const mayHaveStalled =
+          velocity === 0 && verdict === 'held' && look.guards.stall && !motor.flags.areConclusive;
+        if (triggeredAt !== undefined && !mayHaveStalled) return triggeredAt;
         const isOver = timeoutMs === undefined ? isLate : atMs >= deadlineMs();
         return verdict === 'arrived' || isOver ? sighting : undefined;
       },

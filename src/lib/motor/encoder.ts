@@ -10,7 +10,7 @@ import type { EncoderChoice, MotorBasics } from './basics';
 /** How far the shaft is ahead of the step counter. */
 export interface Miss {
   readonly microsteps: number;
-  /** `unproven`: the encoder has not been seen to count, so it may be the encoder that is at fault. */
+  /** `unproven`: the encoder has not been seen to count right, so it may be the encoder that is at fault. */
   readonly encoder: 'sound' | 'unproven' | 'reversed';
 }
 
@@ -76,6 +76,12 @@ export class EncoderCheck {
     this.baseline = undefined;
   }
 
+  /** Its prescaler may no longer fit the microsteps. Where only its user can tell, it proves itself anew. */
+  doubtScale(): void {
+    this.dropBaseline();
+    if (!this.hasKnownScale) this.motor.memory.encoderSense = undefined;
+  }
+
   noteTravel(microsteps: number): void {
     this.travelled += Math.abs(microsteps);
   }
@@ -131,7 +137,9 @@ export class EncoderCheck {
       this.travelled = 0;
       return undefined;
     }
-    const isSound = memory.encoderSense === this.sense || counted * Math.sign(stepped) > margin;
+    // In a wrong scale it counts the right way too, and a correction would multiply the move.
+    const hasCounted = this.hasKnownScale && counted * Math.sign(stepped) > margin;
+    const isSound = memory.encoderSense === this.sense || hasCounted;
     const isReversed =
       !isSound && Math.abs(stepped) > margin && Math.abs(counted + stepped) <= margin;
     return { microsteps, encoder: isSound ? 'sound' : isReversed ? 'reversed' : 'unproven' };
@@ -160,6 +168,10 @@ export class EncoderCheck {
     return checks.encoder === 'external' ? undefined : module.model.encoderCountsPerRev;
   }
 
+  private get hasKnownScale(): boolean {
+    return this.builtInCounts !== undefined && !this.motor.module.model.prescalerInDoubt;
+  }
+
   private get microstepsPerCount(): number {
     return this.microstepsPerRev / (this.builtInCounts ?? this.microstepsPerRev);
   }
@@ -168,7 +180,7 @@ export class EncoderCheck {
   private get scale(): number {
     const { builtInCounts, motor } = this;
     const prescaler = (motor.registers.held(AP.encoderPrescaler) ?? 0) & ~CLEAR_ON_NULL;
-    if (!builtInCounts || prescaler === 0 || motor.module.model.prescalerInDoubt) return 1;
+    if (!builtInCounts || !this.hasKnownScale || prescaler === 0) return 1;
     return encoderPrescaler(this.microstepsPerRev, builtInCounts) / prescaler;
   }
 

@@ -280,8 +280,8 @@ export class Observer {
       return undefined;
     }
     const isGlance = order.kind === 'position' && forecast.takeGlance(module.clock.nowMs());
-    const sample =
-      (isGlance ? await look.glance(order.target) : undefined) ?? (await look.sample());
+    const glance = isGlance ? await look.glance(order.target) : undefined;
+    const sample = glance && glance.atMs >= this.rampChangedAtMs ? glance : await look.sample();
     if (!sample) return undefined;
     const wasHeld = pursuit.heldAtMs > -Infinity;
     const facts = look.caseOf({ ...this.follow(sample), wasHeld });

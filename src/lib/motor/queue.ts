@@ -3,7 +3,7 @@ import { Fifo } from '../async/fifo';
 import type { Lifetime } from '../async/lifetime';
 import type { Signal } from '../async/signal';
 import { ignore } from '../async/single-flight';
-import { TmclError, toError } from '../errors';
+import { hasCode, TmclError, toError } from '../errors';
 import { type Job, takeTicket, type Track } from '../module/sequencer';
 import { AP } from '../protocol/parameter-numbers';
 import {
@@ -193,6 +193,8 @@ export class MotionQueue {
         throw new TmclError('TMCL_REJECTED', text);
       }
     } catch (error) {
+      // The refusal may rest on values that a restart has just wiped, which is then the error to give.
+      if (hasCode(error, 'TMCL_OUT_OF_RANGE')) await this.motor.upkeep.load().catch(ignore);
       motion.end(toError(error));
     }
     return !motion.hasEnded;

@@ -34,13 +34,12 @@ export interface Stall {
 const AXIS_WRITES: readonly number[] = [Op.SAP, Op.AAP, Op.RSAP];
 const GLOBAL_WRITES: readonly number[] = [Op.SGP, Op.AGP];
 /** After a write to one of these, the encoder's travel can no longer be set against the counter's. */
-const ENCODER_TERMS: readonly number[] = [
+const COUNTERS: readonly number[] = [
   AP.actualPosition,
   AP.encoderPosition,
-  AP.encoderPrescaler,
   AP.externalEncoderPosition,
-  AP.externalEncoderPrescaler,
 ];
+const PRESCALERS: readonly number[] = [AP.encoderPrescaler, AP.externalEncoderPrescaler];
 
 /** Decides what stalls, faults, restarts and outages mean for a motor's motions and its reference. */
 export class Watchman {
@@ -55,7 +54,9 @@ export class Watchman {
     module.contactLost.on((error) => this.onContactLost(error));
     module.programRan.on(() => {
       registers.doubtAll();
-      encoder.dropBaseline();
+      encoder.doubtScale();
+      // A move of the program's goes on after its end.
+      if (motor.activity === 'resting') motor.advance({ is: 'doubted' });
     });
   }
 
@@ -67,7 +68,8 @@ export class Watchman {
       ? motor === Bank.settings && type === GP.reverseShaft
       : isOwn && type === PPS_AP.reverseDirection && module.has('reverseDirection');
     if (turnsRound) counter.lose(doubt('Its direction of turning has been set.'));
-    if (turnsRound || (isOwn && ENCODER_TERMS.includes(type))) encoder.dropBaseline();
+    if (turnsRound || (isOwn && COUNTERS.includes(type))) encoder.dropBaseline();
+    if (isOwn && PRESCALERS.includes(type)) encoder.doubtScale();
     if (isOwn && type === AP.actualPosition) counter.observeWrite(command);
   }
 
@@ -130,7 +132,8 @@ export class Watchman {
       memory.resolution = value;
       if (hasChanged && !memory.unfinishedChange) memory.offset = 0;
       if (hasChanged) counter.lose(doubt('Its microsteps have changed.'));
-      encoder.dropBaseline();
+      if (hasChanged) encoder.doubtScale();
+      else encoder.dropBaseline();
     } else if (parameter === AP.chopperOffTime) {
       const { isReleased, refusal } = interlock;
       if (!isReleased) memory.chopperOffTime = value;
@@ -146,7 +149,7 @@ export class Watchman {
     const { motor } = this;
     motor.registers.doubtAll();
     motor.flags.forget();
-    motor.encoder.dropBaseline();
+    motor.encoder.doubtScale();
     motor.observer.restAt(undefined);
     motor.counter.changed.emit();
     if (motor.memory.isStopOwed) motor.brake.resend();

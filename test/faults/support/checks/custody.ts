@@ -1,4 +1,3 @@
-import { LONGEST_TRANSIT_MS } from '../machine/line-time';
 import { HEALTH_INTERVAL_MS } from './health';
 
 /**
@@ -74,9 +73,9 @@ export class Custody {
   }
 
   explains(call, reason) {
-    const { history, motions, gauge } = this.rig;
+    const { history, motions, gauge, lineTime } = this.rig;
     // What a stranger does to the motion ahead may come to light when this one already waits.
-    if (history.since(call.atMs - LONGEST_TRANSIT_MS, 'stranger', 'program')) return true;
+    if (history.since(lineTime.oldestUnseenMs(call.atMs), 'stranger', 'program')) return true;
     if (reason === 'replaced') return motions.at(-1) !== call;
     if (call.stopped || call.owner.reason || history.since(call.atMs, 'download')) return true;
     if (call.endedAtMs >= call.atMs + call.keepAliveMs) return true;

@@ -103,7 +103,14 @@ export class AxisRig {
     const isUnmoved = ({ atMs, place, counter, resolution }) =>
       (atMs >= sinceMs || counter === this.shaft.counter) &&
       place === this.shaft.place &&
-      this.means(position, counter, [resolution]);
+      (this.means(position, counter, [resolution]) ||
+        // Half-way through new microsteps, the answer is in those that are in force.
+        this.means(
+          position,
+          counter * 2 ** (this.shaft.resolution - resolution),
+          resolutions,
+          0.5,
+        ));
     if (!this.shaft.isMoving && this.beforeRecounts.some(isUnmoved)) return true;
     const unseen = this.beforeCuts.filter(({ atMs }) => atMs >= sinceMs);
     return [this.shaft, ...unseen].some(

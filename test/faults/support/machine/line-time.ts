@@ -15,6 +15,7 @@ const CROWD = 4;
  */
 export class LineTime {
   faultyUntilMs = -Infinity;
+  busySinceMs = -Infinity;
   busyUntilMs = -Infinity;
 
   constructor(clock, exchangeMs) {
@@ -29,6 +30,7 @@ export class LineTime {
 
   /** A set-up or a download takes about as long as four rounds. */
   noteBusy(rounds = 4) {
+    if (this.clock.nowMs() > this.busyUntilMs) this.busySinceMs = this.clock.nowMs();
     this.busyUntilMs = Math.max(this.busyUntilMs, this.clock.nowMs() + rounds * this.slackMs);
   }
 
@@ -47,6 +49,12 @@ export class LineTime {
   /** Whether the host has had the time to see what happened then, and to act on it. */
   hasHadTime(sinceMs) {
     return this.isCalm(sinceMs) && this.clock.nowMs() > sinceMs + this.slackMs;
+  }
+
+  /** How far back an event may lie that the host had not judged by then. Polls wait on a busy line. */
+  oldestUnseenMs(atMs) {
+    const isHeldUp = atMs < this.busyUntilMs + this.slackMs;
+    return (isHeldUp ? Math.min(atMs, this.busySinceMs) : atMs) - LONGEST_TRANSIT_MS;
   }
 
   /** How far back a reading may lie that the host acts on now. */
