@@ -107,6 +107,9 @@ describe('model check', () => {
   it('counts the added STOP against the memory', () => {
     const options = { model: TMCM_1140, strict: true };
     assert.equal(assembleOrThrow('MST 0\n'.repeat(2047), options).length, 2048);
-    assert.throws(() => assembleOrThrow('MST 0\n'.repeat(2048), options), /2049 .* holds 2048/);
+    assert.throws(
+      () => assembleOrThrow('MST 0\n'.repeat(2048), options),
+      /With its final STOP, the program has 2049 .* holds 2048/,
+    );
   });
 });

@@ -256,6 +256,18 @@ describe('applying settings', () => {
       'INVALID_INPUT',
       /a program, with MVP ABS, 0, 1 in line 2/,
     ],
+    [
+      'a program that has fractions and slips',
+      'MVP ABS, 0, 51.200\nCALC ADD 5',
+      'INVALID_INPUT',
+      /^[^\n]*a program, with MVP in line 1[^\n]*$/,
+    ],
+    [
+      'a program that has an include',
+      '#include limits.inc\nSAP 4, 0, Top\nROR 0, Top',
+      'INVALID_INPUT',
+      /^[^\n]*a program, with ROR in line 3[^\n]*$/,
+    ],
     ['a fraction', 'SAP 6, 0, 64\nSAP 4, 0, 1.100', 'INVALID_INPUT', /:2:11: .*whole number/],
     [
       'a fraction in JSON',

@@ -203,7 +203,9 @@ export function programProblems(
   );
   if (model?.programSize !== undefined && commands.length > model.programSize) {
     const holds = `the ${model.name} holds ${model.programSize}`;
-    const message = `The program has ${commands.length} instructions, and ${holds}`;
+    // The assembler may have added it, so that the source has one line less.
+    const subject = commands.at(-1)?.opcode === Op.STOP ? 'With its final STOP, the' : 'The';
+    const message = `${subject} program has ${commands.length} instructions, and ${holds}`;
     problems.unshift({ address: model.programSize, message });
   }
   return problems;

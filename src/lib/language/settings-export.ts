@@ -1,6 +1,6 @@
 import { TmclError } from '../errors';
 import type { Command } from '../protocol/command';
-import { Op } from '../protocol/instructions';
+import { instructionByMnemonic, Op } from '../protocol/instructions';
 import { formatCommand } from '../protocol/mnemonic';
 import { COORDINATE_EEPROM } from '../protocol/parameter-numbers';
 import {
@@ -55,8 +55,13 @@ export function parseSettingsExport(source: string): SettingsSource {
     const command = report.attempt(() =>
       encodeStatement(statement, reader.symbols, refuseFraction),
     );
-    if (!command) continue;
-    const { line } = statement.head;
+    const { line, text } = statement.head;
+    if (!command) {
+      // Nobody should mend the lines of a file that is of the wrong kind anyway.
+      const named = instructionByMnemonic(text);
+      if (!named || [...SETTERS, ...TRIMMINGS].includes(named.opcode)) continue;
+      return { kind: 'program', line, instruction: named.mnemonic };
+    }
     if (TRIMMINGS.includes(command.opcode) || copiesCoordinate(command)) others.push(command);
     else if (SETTERS.includes(command.opcode) && !hasStopped) settings.push(command);
     else {
