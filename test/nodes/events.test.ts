@@ -64,6 +64,18 @@ describe('event nodes', () => {
     });
   }
 
+  it("tmcl-stall fires for the axis's own encoder check, with no start-up setting", async () => {
+    const flows = await start({ stall: {}, move: {} }, { axis: SLIDE });
+    await flows.ask('move', { payload: 8 });
+    flows.machine.control({ blocked: true });
+    await flows.fails('TMCL_DEVIATION', 'move', { payload: 16 });
+    await flows.pass(500);
+    assert.deepEqual(
+      flows.events.map(({ tmcl }) => tmcl.reason),
+      ['deviation'],
+    );
+  });
+
   it('tmcl-input-change tells which input changed', async () => {
     const flows = await start({ 'input-change': {} });
     for (const inputs of [{ IN2: true }, { IN2: false }]) {
