@@ -65,6 +65,21 @@ describe("the library's abort signal", () => {
       assert.equal(state(2).moving, false);
     });
 
+    it(`ends a paused move for good and keeps the pause, with stopOnClose ${stopOnClose}`, async () => {
+      const { axis, wait, state, run, fails } = libraryShop({ stopOnClose });
+      const controller = new AbortController();
+      const move = axis.move(80, { signal: controller.signal });
+      await wait(500);
+      await run(axis.pause());
+      const { turns } = state();
+      controller.abort();
+      await fails(move, 'TMCL_CANCELLED');
+      assert.equal((await run(axis.status())).state, 'paused');
+      await run(axis.resume());
+      await wait(500);
+      assert.equal(state().turns, turns);
+    });
+
     it(`spares a motion that is not its own, with stopOnClose ${stopOnClose}`, async () => {
       const { axis, wait, state, run, fails } = libraryShop({ stopOnClose });
       const controller = new AbortController();

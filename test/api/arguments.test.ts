@@ -23,6 +23,27 @@ describe("the library's options, from plain JavaScript", () => {
     });
   }
 
+  it('refuse a bare value in their place, which would start another motion than was meant', async () => {
+    const { axis, sent, fails } = libraryShop();
+    const calls = [
+      () => axis.move(8, 'relative'),
+      () => axis.rotate(8, 100),
+      () => axis.reference('set'),
+      () => axis.program.run(10),
+      () => axis.apply('SAP 6, 0, 10', 'dryRun'),
+      () => runSequence([axis], [1], () => {}),
+    ];
+    for (const call of calls) await fails(call(), 'TMCL_INVALID_INPUT', /^The options must be/);
+    assert.deepEqual(sent, []);
+  });
+
+  it('may be the index of a list for the methods that once had none', async () => {
+    const { axis, run } = libraryShop();
+    assert.deepEqual(await run(Promise.all(['runCurrent'].map(axis.get))), [128]);
+    assert.deepEqual(await run(Promise.all(['GAP 6, 0'].map(axis.command))), [128]);
+    assert.equal(await run(axis.get('runCurrent').then(axis.position)), 0);
+  });
+
   it('take the text "false" for false, as an environment variable gives it', async () => {
     const { axis, run, wait, state, fails } = libraryShop();
     await run(axis.program.download('ROR 0, 500', { run: 'false' }));

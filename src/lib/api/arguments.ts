@@ -40,6 +40,8 @@ const CHECKS = new Map<string, Check>([
 
 /** Without this, `run: 'false'` would start a program. Null counts as left out. */
 export function checkOptions<Options extends object>(given: Options | undefined): Partial<Options> {
+  // Else `move(5, 'relative')` would be an absolute move.
+  if (typeof (given ?? {}) !== 'object') throw invalidArgument('options', 'an object', given);
   const entries = Object.entries({ ...given })
     .filter(([, value]) => value !== undefined && value !== null)
     .map(([name, value]) => [name, CHECKS.get(name)?.(value, name) ?? value]);

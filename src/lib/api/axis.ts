@@ -20,13 +20,15 @@ export function axisBehind(given: unknown): Axis | undefined {
 
 /** Hides the inner structure, which is free to change. Each method is the call that a node makes. */
 export function publicAxis(axis: Axis): TmclAxis {
+  // `get`, `position` and `command` began without options, and `names.map(axis.get)` passes them an
+  // index in that place. Spreading drops it.
   const byName =
     (access: typeof getParameter) => (parameter: string | number, options?: Abortable) =>
-      abortable(axis, options, async (it) => (await access(axis, { parameter }, it)).value);
+      abortable(axis, { ...options }, async (it) => (await access(axis, { parameter }, it)).value);
   const warn = (text: string): void => axis.warned.emit(text);
 
   const face: TmclAxis = {
-    position: (options) => abortable(axis, options, (it) => readPosition(axis, it)),
+    position: (options) => abortable(axis, { ...options }, (it) => readPosition(axis, it)),
     status: (options) => abortable(axis, options, (it) => readStatus(axis, it)),
     move: (position, options) => abortable(axis, options, (it) => axis.move(position, it)),
     rotate: (velocity, options) => abortable(axis, options, (it) => axis.rotate(velocity, it)),
@@ -58,7 +60,7 @@ export function publicAxis(axis: Axis): TmclAxis {
     command: (text, options) =>
       abortable(
         axis,
-        options,
+        { ...options },
         async (it) => (await sendCommand(axis, parseCommand(text, warn), it)).value,
       ),
     program: publicProgram(axis),
