@@ -59,6 +59,7 @@ describe('finding modules', () => {
       await editor.dialog.getByText(/^Trying address \d+ at \d+ baud/).waitFor();
       await press(MODULE_40);
       await editor.dialog.getByText(/^Tried address 1-32 at 9600 baud; /).waitFor();
+      assert.doesNotMatch(await editor.dialog.innerText(), /was stopped|Click a module/);
       assert.equal(await editor.field('baudRate').inputValue(), '115200');
       assert.deepEqual(new Set(port.pty.frames.map(({ opcode }) => opcode)), new Set([136]));
       await editor.save();
@@ -95,6 +96,8 @@ describe('finding modules', () => {
       await editor.reload();
       await editor.edit('axis');
       await press('Find modules');
+      await editor.dialog.getByText('Click a module to take its settings.').waitFor();
+      assert.ok(await editor.dialog.getByRole('button', { name: 'Stop searching' }).isVisible());
       await press(MODULE_40);
       await editor.dialog.getByText('The bus is now set to 115200 baud.').waitFor();
       await editor.cancel();

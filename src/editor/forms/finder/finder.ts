@@ -34,16 +34,19 @@ class Finder implements Control {
   private readonly bar = element('progress', { ariaLabel: text('bus.search.find') });
   private readonly status = element('div', { className: 'tmcl-note' });
   private readonly modules = element('div', { className: 'tmcl-found', ariaLive: 'polite' });
+  private readonly prompt = element('div', { className: 'tmcl-note' });
   private readonly taken = element('div', { className: 'tmcl-note tmcl-taken', role: 'status' });
   private readonly notes = element('div', { className: 'tmcl-note', ariaLive: 'polite' });
   private search: AbortController | undefined;
   private state: SearchReply | undefined;
+  private hasChosen = false;
   private line = '';
 
   constructor(slot: HTMLElement) {
     const { find, further, cancel, bar } = this;
     const controls = element('div', { className: 'tmcl-finder' }, find, further, cancel, bar);
-    slot.append(controls, this.status, this.modules, this.taken, this.notes);
+    // The texts come and go, and must not shift a module under the pointer.
+    slot.append(controls, this.modules, this.prompt, this.taken, this.status, this.notes);
   }
 
   read(): Settings {
@@ -66,6 +69,7 @@ class Finder implements Control {
   private reset(): void {
     this.dispose();
     this.search = undefined;
+    this.hasChosen = false;
     this.taken.textContent = '';
     this.show(undefined);
   }
@@ -92,6 +96,8 @@ class Finder implements Control {
     this.status.dataset.end = state?.end?.name ?? '';
     setText(this.status, state ? statusText(state) : '');
     setText(this.notes, state ? noteTexts(state).join('\n') : '');
+    const canChoose = state?.progress?.modules.length && !this.hasChosen;
+    setText(this.prompt, canChoose ? text('bus.search.choose') : '');
     if (state) this.list(state);
     else this.modules.replaceChildren();
   }
@@ -109,7 +115,9 @@ class Finder implements Control {
 
   private choose(module: Find): void {
     this.dispose();
+    this.hasChosen = true;
     if (this.state) this.taken.textContent = take(module, this.state);
+    this.show(this.state);
   }
 }
 

@@ -19,7 +19,7 @@ export function moduleText(state: SearchReply, { address, model, firmware, rate 
   return [`${address}: ${name}`, speed].filter(Boolean).join(', ');
 }
 
-/** What the search is doing, or how it ended. */
+/** What the search is doing, or how it ended unless a list of modules says that. */
 export function statusText(state: SearchReply): string {
   const { end, progress } = state;
   if (!end) {
@@ -28,8 +28,8 @@ export function statusText(state: SearchReply): string {
     return text('bus.search.trying', { place: placeText(at.address, rateText(state, at.rate)) });
   }
   if (end.name === 'failed') return end.why;
+  if (progress?.modules.length) return '';
   if (end.name === 'cancelled') return text('bus.search.cancelled');
-  if (progress?.modules.length) return text('bus.search.choose');
   if (!state.line?.rate) return text('bus.search.noneAtItsRate');
   // The wiring is the suspect only when nothing else is left to try.
   const isWhole = !progress?.leftOut && !isRateHeld(state);
