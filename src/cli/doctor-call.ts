@@ -5,7 +5,7 @@ import { addressRefusal } from '../lib/diagnosis/knock';
 import { type Line, ownLine } from '../lib/diagnosis/line';
 import type { SearchOptions } from '../lib/diagnosis/search';
 import { hasCode } from '../lib/errors';
-import { DEFAULT_HOST_ADDRESS } from '../lib/protocol/frames';
+import { DEFAULT_HOST_ADDRESS, LAST_CAN_ID } from '../lib/protocol/frames';
 import type { LinkOptions } from '../lib/transport/create-link';
 import { UsageError, wholeNumber } from './usage';
 
@@ -64,7 +64,6 @@ const CONNECTION_OPTIONS: Record<string, readonly (keyof Values)[]> = {
   slcan: ['path', 'baud-rate', 'bit-rate'],
 };
 const REQUIRED_OPTIONS: readonly (keyof Values)[] = ['path', 'host', 'port'];
-const LAST_ID = 2047;
 const LONGEST_TIMEOUT_MS = 60_000;
 
 /** Nothing is opened yet, so whatever the link refuses is a mistake in the call. */
@@ -78,7 +77,7 @@ export function readDoctorCall(args: string[]): DoctorCall {
   if (repeated) throw new UsageError(`--${repeated} can be given only once`);
 
   const addresses = values.address?.flatMap(addressRange);
-  const replyId = optionalNumber('reply-id', values['reply-id'], 0, LAST_ID);
+  const replyId = optionalNumber('reply-id', values['reply-id'], 0, LAST_CAN_ID);
   const lineWith = (changes: Values): Line =>
     ownLine(linkOptions({ ...values, ...changes }), systemClock);
   try {
@@ -124,8 +123,8 @@ function linkOptions(values: Values): LinkOptions {
 function addressRange(range: string): number[] {
   const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(range) ?? [];
   const [first, last] = [Number(from), Number(to)];
-  if (!(first <= last && last <= LAST_ID)) {
-    throw new UsageError(`--address takes a number or a range such as 1-255, up to ${LAST_ID}`);
+  if (!(first <= last && last <= LAST_CAN_ID)) {
+    throw new UsageError(`--address takes a number or a range such as 1-255, up to ${LAST_CAN_ID}`);
   }
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }

@@ -3,6 +3,7 @@ import type { Node, NodeAPI } from 'node-red';
 import type { Lifetime } from '../lib/async/lifetime';
 import type { Line } from '../lib/diagnosis/line';
 import { scanBus } from '../lib/diagnosis/scan-bus';
+import { LAST_CAN_ID } from '../lib/protocol/frames';
 import { listSerialPorts } from '../lib/transport/list-serial-ports';
 import { busOptions } from '../nodes/shared/bus-settings';
 import { deployedBuses } from '../nodes/shared/deployed';
@@ -11,7 +12,7 @@ import { Settings } from '../nodes/shared/settings';
 import { SearchJob } from './search-job';
 import { lineToSearch } from './search-line';
 
-const CAN_ID = { whole: true, min: 0, max: 2047 };
+const CAN_ID = { whole: true, min: 0, max: LAST_CAN_ID };
 const TIMEOUT = { whole: true, min: 1, max: 60_000 };
 
 /** What the bus and axis forms ask in order to find ports and modules. */

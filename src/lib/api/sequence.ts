@@ -34,7 +34,7 @@ export async function runSequence(
   const { onPoint, ...settings } = checkOptions(options);
   const call = new Lifetime();
   try {
-    return await run(innerAxes(axes), points, {
+    return await run(axesBehind(axes), points, {
       ...settings,
       owner: ownerOf(settings, call),
       // The run waits only for a native promise, and a database may give one of its own kind.
@@ -45,7 +45,7 @@ export async function runSequence(
   }
 }
 
-function innerAxes(given: unknown): Axis[] {
+function axesBehind(given: unknown): Axis[] {
   if (!Array.isArray(given)) throw invalidArgument('first argument', 'a list of axes', given);
   return Array.from(given, (entry: unknown, index) => {
     const axis = axisBehind(entry);

@@ -5,7 +5,7 @@ import { DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import type { Link, Target } from '../transport/link';
 import { addressRefusal, knock, type KnockOptions, rest } from './knock';
 import { Reader } from './reader';
-import { type Nameplate, readVersion } from './version';
+import { type Nameplate, readNameplate } from './version';
 
 export interface ScanOptions extends Partial<KnockOptions> {
   /** By default 1 to 32. Each that is silent takes one time-out. */
@@ -42,7 +42,7 @@ export async function scanBus(arbiter: Arbiter, options: ScanOptions = {}): Prom
   const identify = async (target: Target): Promise<FoundModule> => ({
     ...found.get(target.address),
     ...target,
-    ...(await readVersion(new Reader(arbiter, target, owner))),
+    ...(await readNameplate(new Reader(arbiter, target, owner))),
   });
   const answersAs = async (asked: number | undefined, own: number): Promise<boolean> => {
     if (asked === undefined) return false;

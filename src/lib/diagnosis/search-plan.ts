@@ -1,4 +1,4 @@
-import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
+import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS, LAST_CAN_ID } from '../protocol/frames';
 import { addressRefusal } from './knock';
 import type { Line } from './line';
 import { BAUD_RATES, CAN_BIT_RATES } from './rates';
@@ -30,7 +30,6 @@ export interface Pass {
 }
 
 const COMMON_BAUD_RATES: readonly (number | undefined)[] = BAUD_RATES.slice(0, 2);
-const LAST_CAN_ID = 2047;
 /** CANopen gives a meaning to id 0 and to those above this, so drives may act on such frames. */
 const LAST_QUIET_CAN_ID = 127;
 

@@ -23,7 +23,7 @@ export async function readTextVersion(reader: Reader): Promise<Nameplate> {
 }
 
 /** Old firmware leaves the model out of the binary form, which alone has a checksum. */
-export async function readVersion(reader: Reader): Promise<Nameplate> {
+export async function readNameplate(reader: Reader): Promise<Nameplate> {
   const binary = await readBinaryVersion(reader);
   return binary.model ? binary : { ...binary, ...(await readTextVersion(reader)) };
 }

@@ -5,6 +5,8 @@ export const FRAME_BYTES = 9;
 export const DEFAULT_ADDRESS = 1;
 /** Also the default CAN reply id. */
 export const DEFAULT_HOST_ADDRESS = 2;
+/** CAN ids have 11 bits. */
+export const LAST_CAN_ID = 0x7ff;
 
 /** A reply with every field, as all but the ASCII interface and commands 134 and 136 give it. */
 export type StandardReply = Reply & { readonly address: number; readonly opcode: number };

@@ -3,7 +3,7 @@ import { findModel, MODELS } from '../models/catalogue';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
 import { ENCODER_CHOICES, type EncoderChoice } from '../motor/basics';
 import { quote, readsAsNumber } from '../numbers';
-import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
+import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS, LAST_CAN_ID } from '../protocol/frames';
 
 export const UNITS = ['microsteps', 'rev', 'deg', 'mm', 'custom'] as const;
 export const SPEED_UNITS = ['perSecond', 'perMinute', 'rpm', 'internal'] as const;
@@ -15,7 +15,6 @@ const TRAVEL_PER_REV = {
   mm: undefined,
   custom: undefined,
 };
-const LAST_CAN_ID = 0x7ff;
 const SHORTEST_HEARTBEAT_MS = 100;
 const DEFAULT_MIN_SUPPLY_VOLTS = 6;
 const LONGEST_UNIT_NAME = 20;

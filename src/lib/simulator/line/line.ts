@@ -1,5 +1,6 @@
 import type { Clock } from '../../async/clock';
 import { TmclError } from '../../errors';
+import { LAST_CAN_ID } from '../../protocol/frames';
 import type { ByteChannel, CanChannel, CanFrame } from '../../transport/link';
 import { hearCanFrame } from './can-face';
 import { SimulatedChannel } from './channel';
@@ -15,7 +16,6 @@ export interface SimulatedLineOptions extends ProfileOptions {
   readonly baudRate?: number;
 }
 
-const LAST_CAN_ID = 0x7ff;
 /** With start and stop bit. */
 const BITS_PER_BYTE = 10;
 

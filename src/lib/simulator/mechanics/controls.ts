@@ -1,5 +1,6 @@
 import { TmclError } from '../../errors';
 import { quote, toBoolean, toInteger, toNumber } from '../../numbers';
+import { isRecord } from '../../values/structure';
 import { DRIVER_FAULTS } from '../chips/driver';
 import type { Pins } from '../hardware';
 import type { SwitchName } from './stage';
@@ -117,10 +118,6 @@ function whole(value: unknown, name: string, min: number, max: number): number {
 
 function word(value: unknown): unknown {
   return typeof value === 'string' ? value.trim().toLowerCase() : value;
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 function invalid(name: string, wanted: string, value: unknown): TmclError {

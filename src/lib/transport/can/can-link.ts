@@ -1,10 +1,9 @@
 import { TmclError } from '../../errors';
 import type { Command, Reply } from '../../protocol/command';
-import { decodeReply, encodeRequest } from '../../protocol/frames';
+import { decodeReply, encodeRequest, LAST_CAN_ID } from '../../protocol/frames';
 import type { CanChannel, CanFrame, Link, LinkListener, Target, Written } from '../link';
 import { SentRequests } from '../sent-requests';
 
-const LAST_ID = 0x7ff;
 const DATA_BYTES = 7;
 /** A frame of seven bytes with the usual share of stuff bits. */
 const FRAME_BITS = 115;
@@ -35,8 +34,8 @@ export class CanLink implements Link {
 
   refusal({ address, replyId }: Target): TmclError | undefined {
     const id = Math.max(address, replyId);
-    if (id <= LAST_ID) return undefined;
-    const text = `Id ${id} does not fit on ${this.name}: CAN ids end at ${LAST_ID}.`;
+    if (id <= LAST_CAN_ID) return undefined;
+    const text = `Id ${id} does not fit on ${this.name}: CAN ids end at ${LAST_CAN_ID}.`;
     return new TmclError('TMCL_INVALID_CONFIG', text);
   }
 
