@@ -35,6 +35,21 @@ describe("the library's events", () => {
     );
   });
 
+  it('tell of an outage in a rotation as a state, and of a stall after it as a fault', async () => {
+    const { axis, hear, run, wait, wire, module, state } = libraryShop();
+    const [faults, states] = [hear('fault'), hear('state')];
+    await run(axis.set('stopOnStallVelocity', 100));
+    await run(axis.rotate(40));
+    wire.unplug();
+    await wait(1000);
+    assert.deepEqual([faults, states.at(-1), state().moving], [[], 'offline', true]);
+    wire.plugged = true;
+    await wait(5000);
+    module.control({ blocked: true });
+    await wait(500);
+    assert.deepEqual(codes(faults), ['TMCL_STALLED']);
+  });
+
   it('report a stop at close that did not get through', async () => {
     const { axis, hear, run, wire } = libraryShop();
     const faults = hear('fault');
