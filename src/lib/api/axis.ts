@@ -10,7 +10,7 @@ import { type Abortable, abortable } from './abort';
 import { subscribe } from './events';
 import { publicProgram } from './program';
 import { readPosition, readStatus } from './status';
-import type { TmclAxis } from './tmcl-axis';
+import type { TmclAxis, WriteOptions } from './tmcl-axis';
 
 const innerAxes = new WeakMap<object, Axis>();
 
@@ -28,7 +28,8 @@ export function publicAxis(axis: Axis): TmclAxis {
   const warn = (text: string): void => axis.warned.emit(text);
 
   const face: TmclAxis = {
-    position: (options) => abortable(axis, { ...options }, (it) => readPosition(axis, it)),
+    position: (options?: Abortable) =>
+      abortable(axis, { ...options }, (it) => readPosition(axis, it)),
     status: (options) => abortable(axis, options, (it) => readStatus(axis, it)),
     move: (position, options) => abortable(axis, options, (it) => axis.move(position, it)),
     rotate: (velocity, options) => abortable(axis, options, (it) => axis.rotate(velocity, it)),
@@ -57,7 +58,7 @@ export function publicAxis(axis: Axis): TmclAxis {
     async write(port, value, options) {
       await abortable(axis, options, (it) => writePort(axis, port, value, it));
     },
-    command: (text, options) =>
+    command: (text: string, options?: WriteOptions) =>
       abortable(
         axis,
         { ...options },

@@ -51,7 +51,7 @@ export interface StopOptions {
   readonly stopProgram?: boolean;
 }
 
-interface WriteOptions extends Abortable {
+export interface WriteOptions extends Abortable {
   /** Needed for what can cut the link, erase something or double the coil current. */
   readonly allowHazardous?: boolean;
 }
@@ -63,8 +63,10 @@ interface ApplyOptions extends Abortable {
   readonly dryRun?: boolean;
 }
 
+/* eslint-disable @typescript-eslint/unified-signatures -- only a form without options serves as a callback, as in `names.map(axis.get)` */
 /** One motor, in the units of its options. Every failure is a rejection with a `TmclError`. */
 export interface TmclAxis extends AsyncDisposable {
+  position(): Promise<number>;
   position(options?: Abortable): Promise<number>;
   status(options?: Abortable): Promise<AxisStatus>;
   /** To a position or its name, by a distance, or to a stored coordinate. */
@@ -87,6 +89,7 @@ export interface TmclAxis extends AsyncDisposable {
   override(percent: number): Promise<AxisState>;
 
   /** The raw value of a parameter: any by its name, or an axis parameter by its number. */
+  get(parameter: string | number): Promise<number>;
   get(parameter: string | number, options?: Abortable): Promise<number>;
   set(parameter: string | number, value: number, options?: WriteOptions): Promise<void>;
   /** Copies a parameter to EEPROM, and gives its value. */
@@ -101,6 +104,7 @@ export interface TmclAxis extends AsyncDisposable {
   read(port: string, options?: Abortable): Promise<boolean | number>;
   write(port: string, value: boolean | number, options?: Abortable): Promise<void>;
   /** Sends a command such as `GAP 1, 0` as written, and gives the value of its reply. */
+  command(text: string): Promise<number>;
   command(text: string, options?: WriteOptions): Promise<number>;
   readonly program: TmclProgram;
 
