@@ -83,7 +83,13 @@ export function choiceField(
       if (!choices.includes(stored)) select.add(new Option(stored, stored));
       select.value = stored;
       slot.append(select);
-      return { read: () => ({ [name]: select.value }) };
+      return {
+        read: () => ({ [name]: select.value }),
+        dispose() {
+          // Node-RED reads the select next, and would take "false" for an edit of false.
+          if (typeof settings[name] === 'boolean' && select.value === stored) select.id = '';
+        },
+      };
     },
   };
 }
