@@ -5,12 +5,14 @@ import { flow, type NodeRed, startNodeRed } from './support/node-red';
 const EDITORS = {
   monaco: {
     suggestion: '.suggest-widget .monaco-list-row',
+    matched: '.highlight',
     warning: '.squiggly-warning',
     mark: '.squiggly-error',
     keyword: '.view-line span span:not(.mtk1)',
   },
   ace: {
     suggestion: '.ace_autocomplete .ace_line',
+    matched: '.ace_completion-highlight',
     warning: '.tmcl-ace-warning',
     mark: '.tmcl-ace-error',
     keyword: '.ace_keyword',
@@ -66,9 +68,13 @@ for (const [lib, selectors] of Object.entries(EDITORS)) {
         ['maxvelo', 'maxVelocity', ', 0, 5000'],
       ]) {
         await keyboard.type(begun.slice(0, -1));
-        await keyboard.press('Control+Space');
+        // Ace would take a sole suggestion at once.
+        if (lib === 'monaco') await keyboard.press('Control+Space');
         await keyboard.type(begun.slice(-1));
-        await editor.page.locator(selectors.suggestion).first().getByText(word).first().waitFor();
+        const first = editor.page.locator(selectors.suggestion).first();
+        await first.getByText(word).first().waitFor();
+        // Tab replaces only as much as the list has seen typed.
+        await first.locator(selectors.matched, { hasText: begun }).waitFor();
         await keyboard.press('Tab');
         await keyboard.type(then);
       }

@@ -256,7 +256,7 @@ describe('the editor', () => {
     let german: Editor;
 
     before(async () => {
-      await editor.page.goto('about:blank');
+      await editor.page.close();
       await red.deploy(flow(BUS, AXIS, node('stop'), node('move')));
       german = await openEditor(red, { language: 'de-DE' });
     });
