@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
+import manifest from '../../package.json';
 import { tempFolder } from './support/install';
 import { flow, type NodeRed, startNodeRed } from './support/node-red';
 import { Pty } from './support/pty';
@@ -136,7 +137,10 @@ describe('a serial binding that throws on load', () => {
     ]);
     await red.deploy(flow(...axes));
     const { nodes } = await (await red.request('nodes/node-red-contrib-tmcl')).json();
-    assert.deepEqual([nodes.length, nodes.filter(({ err }) => err)], [15, []]);
+    assert.deepEqual(
+      [nodes.map(({ name }) => name), nodes.filter(({ err }) => err)],
+      [Object.keys(manifest['node-red'].nodes), []],
+    );
     assert.equal((await red.ask('simulator move', { payload: 5 })).payload, 5);
     red.inject('serial move', { payload: 5 });
     assert.match((await red.error('serial move')).error.message, /wrong ELF class.*npm rebuild/);
