@@ -95,8 +95,9 @@ export class RestartWatch {
     const verdict = last ? compareTicks(last, ticks) : 'steady';
     this.isSuspected ||= verdict === 'restarted' || (verdict === 'jumped' && this.isAfterOutage);
     this.latest = ticks;
-    // A suspicion must outlive a deploy that comes before it is confirmed.
-    if (!this.isSuspected) memory.witness = { ticks };
+    // A suspicion must outlive a deploy that comes before it is confirmed. And an equal reading may
+    // be a duplicate, which is older than it seems.
+    if (!this.isSuspected && ticksMs !== last?.ticksMs) memory.witness = { ticks };
     this.followUp?.cancel();
     // Should this fail, the outage brings a check of its own.
     this.followUp = this.clock.after(trustedForMs(ticks), () => {
