@@ -68,6 +68,25 @@ describe('a soft limit, when a parameter node cuts the braking to a tenth in mid
       assert.ok(Math.abs(m.mm()) > 24);
     });
   }
+
+  it('holds also if the write gets through only at its last try', async () => {
+    const ends = new Set();
+    // The gentler ramp needs 80 mm, and each lost frame costs 4 mm more.
+    for (const atMm of [10, 50, 110, 115, 119]) {
+      const m = await carriage({ ...AXIS, maxPosition: 200 });
+      const seen = m.watch();
+      void settled(m.axis.move(200));
+      await m.until(() => m.mm() >= atMm);
+      let lost = 0;
+      m.wire.carries = ([, opcode]) => opcode !== 5 || ++lost > 2;
+      const gentler = Math.round(m.gap(5) / 10);
+      const write = setParameter(m.axis, { parameter: 'maxAcceleration' }, gentler);
+      ends.add((await m.run(settled(write))).code);
+      await m.until(() => !m.state().moving);
+      assertAtMost(seen.highest, 200 + STEP);
+    }
+    assert.deepEqual([...ends], [undefined, 'TMCL_REJECTED']);
+  });
 });
 
 describe('a soft limit between two microsteps', () => {

@@ -93,6 +93,20 @@ describe('divisors and microsteps are written only at rest', () => {
       });
     }
   }
+
+  it('when another host starts the motor just as a move with a borrowed one has arrived', async () => {
+    const m = await carriage({ microsteps: 16, maxVelocity: 40, acceleration: 100 });
+    const own = m.gap(154);
+    await m.moveTo(0.05, { velocity: 0.05 });
+    const borrowed = m.gap(154);
+    assert.notEqual(borrowed, own);
+    m.module.execute({ opcode: 1, type: 0, motor: 0, value: 100 });
+    await m.wait(500);
+    assert.equal(m.gap(154), borrowed);
+    m.module.execute({ opcode: 3, type: 0, motor: 0, value: 0 });
+    await m.wait(500);
+    assert.equal(m.gap(154), own);
+  });
 });
 
 describe('a rotation through the end of the 32-bit counter', () => {

@@ -32,7 +32,10 @@ export class DownloadMode {
   /** @param storedByMistake Shows that someone has left the module in download mode. */
   noteReply({ opcode }: Command, storedByMistake: boolean): void {
     if (opcode === Control.leaveDownload) this.mayBeOn = false;
-    if (!storedByMistake) return;
+    if (storedByMistake) this.suspect();
+  }
+
+  suspect(): void {
     this.mayBeOn = true;
     this.leave();
   }

@@ -118,6 +118,11 @@ export class Station {
     });
   }
 
+  /** An earlier bus may have left the module in download mode, so that is ended first. */
+  suspectDownloadMode(): void {
+    if (!this.isAscii) this.download.suspect();
+  }
+
   /** Gives the stops that are still owed one more try, and resolves when that is over. */
   async flushStops(): Promise<void> {
     const outcomes = this.queue.all('stop').map((stop) => stop.outcome());

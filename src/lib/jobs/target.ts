@@ -100,9 +100,11 @@ async function whereabouts(
   request: TargetRequest,
   delayMs: number,
 ): Promise<{ here: number; stopsAt: number }> {
-  const { activity, counter, registers, observer } = motor;
-  if (activity === 'resting') {
-    const here = counter.place(await motor.positionSince(request.ticket));
+  const { counter, registers, observer } = motor;
+  const rest = motor.activity === 'resting' ? await motor.positionSince(request.ticket) : undefined;
+  // The reading may have shown that it turns after all.
+  if (rest !== undefined && motor.activity === 'resting') {
+    const here = counter.place(rest);
     return { here, stopsAt: here };
   }
   const { position, velocity } = await motor.sample();

@@ -84,6 +84,7 @@ export class Module {
       this.life.onEnd(unsubscribe);
     }
     station.presence.resumeProbing();
+    if (memory.holdsHalfProgram) station.suspectDownloadMode();
     if (memory.isProgramStopOwed) this.stopProgram().catch(ignore); // It stays owed.
   }
 

@@ -217,7 +217,6 @@ async function findIfTurning(motor: Motor, leg: Leg): Promise<boolean> {
   const rescales = DIVISOR_PARAMETERS.some(
     (it) => (ramp?.get(it) ?? registers.base(it)) !== registers.held(it),
   );
-  if (activity === 'resting' && !module.programMayRun && (!rescales || motor.hasJustArrived))
-    return false;
+  if (activity === 'resting' && !module.programMayRun && !rescales) return false;
   return (await motor.sample()).velocity !== 0;
 }

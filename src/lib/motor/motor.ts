@@ -270,9 +270,12 @@ export class Motor {
     if (reading?.phase === phase && reading.askedAt > ticket) return reading.position;
     const askedAt = takeTicket();
     const position = await this.readPosition();
-    this.reading = { askedAt, phase, position };
-    if (this.activity === 'resting')
+    if (this.activity === 'resting') {
+      // Somebody else has set it going, and it may still be turning.
+      if (position !== observer.last?.position) return (await this.sample()).position;
       observer.record({ position, velocity: 0, atMs: this.module.clock.nowMs() });
+    }
+    this.reading = { askedAt, phase, position };
     return position;
   }
 
@@ -304,7 +307,8 @@ export class Motor {
     this.motion?.end(result);
     this.queue.endPending(result, which);
     this.disturbed.emit({ is: 'ended', result });
-    this.interlock.resume();
+    // A motion that is spared has to sit the pause out.
+    if (this.queue.size === 0) this.interlock.resume();
     this.update();
   }
 

@@ -68,6 +68,8 @@ export class Call {
     if (this.explains) rig.motions.push(this);
     if (this.explains) history.begin('motion');
     if (this.span) history.begin(this.span);
+    // An axis is set up at its first call.
+    if (!rig.isUsed) rig.lineTime.noteBusy();
     rig.isUsed = true;
     world.open.add(this);
     world.noteLoad();

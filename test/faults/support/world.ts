@@ -84,8 +84,6 @@ export class World {
     for (const rig of this.rigs)
       if (rig.spec.startsReferenced) reference(rig, { method: 'set', n: 0 });
     await this.pause(BEFORE_THE_HOST_MS, () => this.open.size === 0);
-    // The other axes are set up at their first call.
-    this.lineTime.noteBusy();
     for (const step of this.scenario.steps) {
       if (this.isBroken) return;
       this.operations++;

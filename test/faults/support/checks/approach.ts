@@ -21,8 +21,11 @@ export class Approach {
     call.isFromRest = !rig.shaft.velocity;
     call.isAlone =
       call.isFromRest && rig.motions.every((it) => it === call || it.endedAtMs < call.atMs);
-    // A host needs a look to know that a rotation at 0 is rest.
-    const isUnseen = (it) => it.velocity === 0 && it.ranAtMs > call.atMs - rig.lineTime.slackMs;
+    // A host needs a look to know of the rest after a rotation at 0, or a move that it did not wait for.
+    const lookMs = call.atMs - rig.lineTime.slackMs;
+    const isUnseen = (it) =>
+      (it.velocity === 0 && it.ranAtMs > lookMs) ||
+      (it === rig.motions.at(-2) && it.ending !== 'done' && rig.history.since(lookMs, 'turning'));
     call.isAlone &&= !rig.history.since(call.atMs, 'turning') && !rig.motions.some(isUnseen);
   }
 

@@ -12,8 +12,8 @@ const hasOtherScale = ({ history }) => history.ever('scaleWrite', 'programRescal
 export const hasMisfitEncoder = (rig) =>
   rig.options.encoder === 'external' && (hasOtherScale(rig) || rig.history.ever('newMicrosteps'));
 /** A host cannot know that the motor stands while a motion or a stop of its own is under way. */
-const wasTurning = ({ history }, call) =>
-  history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'motion', 'stopping', 'program');
+const wasTurning = ({ history, lineTime }, call) =>
+  history.since(lineTime.oldestUnseenMs(call.atMs), 'turning', 'motion', 'stopping', 'program');
 /** A set-up cannot change the scale of a motor that it finds turning. */
 const foundTurning = ({ history }, call) =>
   history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'program') &&
@@ -36,12 +36,13 @@ const CAUSES = {
   TMCL_NO_SUPPLY: wasRead('noSupply'),
   TMCL_LIMIT_SWITCH: wasRead('limitSwitch'),
   // What waits behind a motion fails with it.
-  TMCL_NOT_TRIGGERED: ({ history, motions }, call) =>
+  TMCL_NOT_TRIGGERED: ({ history, motions, options }, call) =>
     motions.some(
       (it) =>
         it.until &&
         (it === call ||
           it.ending === 'started' ||
+          (it.ending === 'TMCL_CANCELLED' && options.stopOnClose === false) ||
           it.endedAtMs === call.endedAtMs ||
           !it.hasEnded) &&
         history.onSinceMs('input') > it.ranAtMs,

@@ -69,6 +69,8 @@ export class Health {
   }
 
   onReading(request, value) {
+    if (request.opcode === Op.GAP && request.type === AP.actualVelocity && value === 0)
+      for (const fault of this.faults) fault.isShown ||= fault.toMs === Infinity;
     const kind = this.faultIn(request, value);
     if (!kind) return;
     const { clock, checks } = this.rig;
@@ -110,10 +112,12 @@ export class Health {
     if (kind) rig.broken(11, `a ${call.kind} was done in spite of ${WORDS[kind]}`);
   }
 
-  spoils(fault, { kind, ranAtMs }) {
+  spoils(fault, { kind, ranAtMs, until }) {
     const { lineTime, clock, history } = this.rig;
     // A rotation is done when it is at speed, which may have been read just before a stall.
     if (fault.kind === 'stall') {
+      // The protocol's own race: the stop at an input wipes the flag of a stall since the last look.
+      if (until && !fault.isShown && fault.toMs < Infinity) return false;
       return kind !== 'rotate' && fault.fromMs > ranAtMs && !history.since(ranAtMs, 'stranger');
     }
     const nowMs = clock.nowMs();

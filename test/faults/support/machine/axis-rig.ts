@@ -149,8 +149,12 @@ export class AxisRig {
   /** Whole periods may be taken off a rotary axis's counter. Any other leap gives it a new meaning. */
   followCounter({ opcode, type, value }) {
     const { shaft, gauge, history, atLastFrame = shaft } = this;
-    if (opcode !== Op.SAP)
-      return void (isMotion({ opcode, type }) && (this.rescaledFrom = undefined));
+    if (isMotion({ opcode, type }) && this.rescaledFrom !== undefined) {
+      // The microsteps have changed, and the counter was left as it is.
+      shaft.setBase(0);
+      this.rescaledFrom = undefined;
+    }
+    if (opcode !== Op.SAP) return;
     if (type === AP.microstepResolution && atLastFrame.resolution !== shaft.resolution)
       this.rescaledFrom = atLastFrame.counted;
     if (type === AP.actualPosition) {
@@ -229,5 +233,6 @@ export class AxisRig {
     this.shaft.attach();
     this.setOrder(NO_ORDER);
     this.history.note('cut');
+    this.lineTime.noteBusy();
   }
 }

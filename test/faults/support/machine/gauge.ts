@@ -109,7 +109,7 @@ export class Gauge {
     const microstep = FULL_STEP >> resolution;
     // A target may lie beyond the end of the counter, in a lap that has no base yet.
     const lap = Math.round((this.shaft.counter - counter) / LAP) * LAP * microstep;
-    if (lap) bases = [...bases, bases.at(-1) + lap];
+    if (lap) bases = bases.flatMap((it) => [it, it + lap]);
     return (
       Math.min(
         ...bases.map((it) => this.apart(distance * microstep + it, this.periodAt(microstep))),
