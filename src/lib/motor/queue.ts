@@ -114,6 +114,8 @@ export class MotionQueue {
     track: Track<MotionJob>,
     step: Pick<Job, 'mayBegin' | 'begin'>,
   ): void {
+    // It may have ended since its check, and nothing would take it out again.
+    if (motion.hasEnded) return;
     const job = { ...step, motion, ticket: motion.spec.ticket, fail: motion.end.bind(motion) };
     this.pending.set(motion, job);
     this.motor.module.sequencer.submit(job, track);
@@ -134,7 +136,7 @@ export class MotionQueue {
         if (this.admitted.first()?.motion.spec.whenBusy !== 'replace')
           this.foldsUntil = takeTicket();
         if (await this.admit(motion)) this.queueStart(motion);
-        else if (!motion.hasEnded) this.queueArrival(motion);
+        else this.queueArrival(motion);
       },
     });
   }
