@@ -7,7 +7,7 @@ import { unconfinedIncludes } from '../lib/language/include-folder';
 import { decodeSource } from '../lib/language/source-text';
 import { findModel, MODELS } from '../lib/models/catalogue';
 import type { Model } from '../lib/models/model';
-import { quote } from '../lib/numbers';
+import { quote } from '../lib/values/quote';
 import { readInput, theOneFile, writeOutput } from './files';
 import { Exit, UsageError } from './usage';
 

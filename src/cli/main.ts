@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../lib/errors';
 import { didYouMean } from '../lib/language/suggestion';
-import { quote } from '../lib/numbers';
+import { quote } from '../lib/values/quote';
 import { Exit, isUsageError, UsageError } from './usage';
 
 interface SubCommand {

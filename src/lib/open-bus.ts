@@ -1,11 +1,11 @@
 import { systemClock } from './async/clock';
-import { TmclError } from './errors';
 import { Bus, type Timing } from './bus';
+import { TmclError } from './errors';
 import { Memory } from './module/memory';
-import { quote } from './numbers';
 import { SimulatedLine } from './simulator/line/line';
 import type { ProfileOptions } from './simulator/profile';
 import { byteLink, createLink, type LinkOptions, type Protocol } from './transport/create-link';
+import { quote } from './values/quote';
 
 export interface SimulatorOptions extends ProfileOptions {
   readonly transport: 'simulator';

@@ -3,7 +3,7 @@ import { control, CONTROL_ACTIONS, type ControlAction } from '../lib/axis/contro
 import { hasCode, TmclError } from '../lib/errors';
 import type { CallOptions } from '../lib/jobs/axis-parts';
 import type { Motor } from '../lib/motor/motor';
-import { quote } from '../lib/numbers';
+import { quote } from '../lib/values/quote';
 import { actionNode, type Result } from './shared/action-node';
 import { withOwnValues } from './shared/motion-values';
 import { amount, figure, word } from './shared/status';

@@ -1,5 +1,5 @@
-import { isBlank } from '../lib/numbers';
 import { monitor, MONITOR_DEFAULTS, type Snapshot } from '../lib/parameters/monitor';
+import { isBlank } from '../lib/values/read';
 import { eventNode } from './shared/event-node';
 import { invalidSetting, type Settings } from './shared/settings';
 import { amount, figure, type Look, stateLook, word } from './shared/status';

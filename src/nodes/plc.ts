@@ -1,10 +1,10 @@
 import type { Axis } from '../lib/axis/axis';
 import { lift } from '../lib/axis/control';
 import { hasCode } from '../lib/errors';
-import { toNumber } from '../lib/numbers';
 import { afterDeploy, type Handshake, START, type Task } from '../lib/plc/handshake';
 import { PlcAxis } from '../lib/plc/plc-axis';
 import { WORD_ORDERS } from '../lib/plc/words';
+import { toNumber } from '../lib/values/read';
 import { actionNode } from './shared/action-node';
 import type { Attachment } from './shared/attachment';
 import { OFFSET, searchOptions } from './shared/reference-settings';

@@ -1,4 +1,4 @@
-import { toNumber } from '../lib/numbers';
+import { toNumber } from '../lib/values/read';
 import { actionNode } from './shared/action-node';
 import { MotionFollower } from './shared/motion-follower';
 import { OFFSET, searchOptions } from './shared/reference-settings';

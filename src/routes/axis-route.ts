@@ -1,10 +1,10 @@
 import type { Request } from 'express';
 import type { NodeAPI } from 'node-red';
-import { Workbench } from '../lib/commissioning/workbench';
 import type { Lifetime } from '../lib/async/lifetime';
 import type { Axis } from '../lib/axis/axis';
-import { quote } from '../lib/numbers';
+import { Workbench } from '../lib/commissioning/workbench';
 import type { SimulatedModule } from '../lib/simulator/module';
+import { quote } from '../lib/values/quote';
 import { deployedAxes } from '../nodes/shared/deployed';
 import { addRoute, NotFound } from '../nodes/shared/routes';
 

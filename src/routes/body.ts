@@ -1,6 +1,7 @@
 import type { Ticket } from '../lib/commissioning/tickets';
 import { TmclError } from '../lib/errors';
-import { isLeftOut, quote, toBoolean, toNumber } from '../lib/numbers';
+import { quote } from '../lib/values/quote';
+import { isLeftOut, toBoolean, toNumber } from '../lib/values/read';
 
 const LEASE_ID = /^[\w-]{1,64}$/;
 

@@ -1,4 +1,4 @@
-import { toBoolean, toNumber } from '../lib/numbers';
+import { toBoolean, toNumber } from '../lib/values/read';
 import { NotFound } from '../nodes/shared/routes';
 import type { Call, Routes } from './axis-route';
 import { Body } from './body';

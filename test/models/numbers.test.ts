@@ -1,12 +1,7 @@
 import assert from 'node:assert/strict';
-import {
-  quote,
-  readsAsNumber,
-  roundEvenly,
-  toBoolean,
-  toInteger,
-  toNumber,
-} from '../../src/lib/numbers';
+import { roundEvenly } from '../../src/lib/numbers';
+import { quote } from '../../src/lib/values/quote';
+import { readsAsNumber, toBoolean, toInteger, toNumber } from '../../src/lib/values/read';
 
 describe("reading a user's values", () => {
   it('takes numbers, and text that is nothing but one', () => {

@@ -1,5 +1,5 @@
-import { readsAsNumber } from '../../lib/numbers';
 import { nameKey } from '../../lib/units/axis-options';
+import { readsAsNumber } from '../../lib/values/read';
 import { numberProblem } from './rules';
 import { asAmount, asText, isBlank, type Settings } from './settings';
 import { text } from './text';

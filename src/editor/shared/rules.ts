@@ -1,6 +1,6 @@
-import { readNumber } from '../../lib/numbers';
-import { text } from './text';
+import { readNumber } from '../../lib/values/read';
 import { asNumber, isBlank, isEnv } from './settings';
+import { text } from './text';
 
 export interface NumberRule {
   readonly required?: boolean;

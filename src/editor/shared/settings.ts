@@ -1,4 +1,5 @@
-import { readNumber, snapToWhole } from '../../lib/numbers';
+import { snapToWhole } from '../../lib/numbers';
+import { readNumber } from '../../lib/values/read';
 
 /** A node's settings. Flows are also imported and written by hand, so they may hold anything. */
 export type Settings = Readonly<Record<string, unknown>>;

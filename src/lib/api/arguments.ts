@@ -1,5 +1,6 @@
 import { TmclError } from '../errors';
-import { quote, toBoolean, toNumber, requireOneOf } from '../numbers';
+import { quote } from '../values/quote';
+import { toBoolean, toNumber, requireOneOf } from '../values/read';
 
 type Check = (value: unknown, name: string) => unknown;
 

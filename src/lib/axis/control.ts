@@ -1,9 +1,9 @@
 import { TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
 import type { MotorState } from '../motor/motor';
-import { requireOneOf, toNumber } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
 import { outOfRange } from '../units/limits';
+import { requireOneOf, toNumber } from '../values/read';
 import type { Axis } from './axis';
 
 export const CONTROL_ACTIONS = [
@@ -23,7 +23,7 @@ export interface ControlOptions extends CallOptions {
 
 /** Whichever node, panel or library call has disabled an axis, any of them enables it. */
 const USER = 'a disable or release action';
-const MOST_PERCENT = 200;
+export const MOST_PERCENT = 200;
 /** With which a module of this family leaves the factory. */
 const USUAL_CHOPPER_OFF_TIME = 5;
 

@@ -1,7 +1,8 @@
 import type { Round } from '../arbiter/poller';
-import { TmclError } from '../errors';
+import type { Unsubscribe } from '../async/signal';
 import type { Axis } from '../axis/axis';
 import { sample } from '../axis/events';
+import { TmclError } from '../errors';
 import {
   type DigitalInput,
   findDigitalInput,
@@ -9,11 +10,10 @@ import {
   SWITCHES,
 } from '../jobs/digital-input';
 import { inputPorts } from '../models/ports';
-import { quote } from '../numbers';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { PortBank } from '../protocol/parameter-numbers';
-import type { Unsubscribe } from '../async/signal';
+import { quote } from '../values/quote';
 import { parsePort, type PortValue } from './ports';
 
 export const EDGES = ['both', 'rising', 'falling'] as const;

@@ -1,13 +1,13 @@
-import { type ErrorCode, TmclError } from '../errors';
-import type { Model } from '../models/model';
-import { inputPort, MOST_PORTS, outputPort } from '../models/ports';
 import type { Axis } from '../axis/axis';
+import { type ErrorCode, TmclError } from '../errors';
 import type { CallOptions } from '../jobs/axis-parts';
-import { quote, toBoolean, toInteger } from '../numbers';
+import { type Model, orNameTheModel } from '../models/model';
+import { inputPort, MOST_PORTS, outputPort } from '../models/ports';
 import { command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AnalogPort, PortBank } from '../protocol/parameter-numbers';
-import { orNameTheModel } from '../units/scale';
+import { quote } from '../values/quote';
+import { toBoolean, toInteger } from '../values/read';
 
 const NAMED = ['inputs', 'outputs', 'pullups', 'supply', 'temperature'] as const;
 

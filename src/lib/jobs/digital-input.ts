@@ -2,10 +2,10 @@ import type { Round } from '../arbiter/poller';
 import { TmclError } from '../errors';
 import { inputPort } from '../models/ports';
 import type { Motor } from '../motor/motor';
-import { quote } from '../numbers';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { ALL_PORTS, AP, PortBank } from '../protocol/parameter-numbers';
+import { quote } from '../values/quote';
 
 export const SWITCHES = ['leftSwitch', 'rightSwitch', 'homeSwitch'] as const;
 

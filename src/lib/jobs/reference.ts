@@ -3,8 +3,8 @@ import { doubt } from '../motor/faults';
 import { comeToRest } from '../motor/leg';
 import type { Motion, Plan } from '../motor/motion';
 import type { Motor } from '../motor/motor';
-import { requireOneOf } from '../numbers';
 import { outOfRange } from '../units/limits';
+import { requireOneOf } from '../values/read';
 import type { AxisParts } from './axis-parts';
 import { planStallSearch, planSwitchSearch, type Search, type SearchRequest } from './search';
 

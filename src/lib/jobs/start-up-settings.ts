@@ -1,10 +1,10 @@
 import { TmclError } from '../errors';
 import { parameterHint } from '../language/parameter-hint';
+import { orNameTheModel } from '../models/model';
 import { findParameter, writeProblem } from '../models/parameter';
 import { ampsRange, currentSetting } from '../models/units';
 import type { Module } from '../module/module';
 import { encoderCounter } from '../motor/encoder';
-import { quote } from '../numbers';
 import { command, isInt32 } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
@@ -12,7 +12,7 @@ import { startsMotion } from '../protocol/traits';
 import type { RawSetting } from '../units/axis-options';
 import { choosesDivisors, chosenMicrosteps } from '../units/divisors';
 import { short } from '../units/limits';
-import { orNameTheModel } from '../units/scale';
+import { quote } from '../values/quote';
 import type { AxisParts } from './axis-parts';
 import { inWriteOrder } from './write-order';
 

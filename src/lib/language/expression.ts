@@ -1,4 +1,5 @@
-import { quote, roundEvenly } from '../numbers';
+import { roundEvenly } from '../numbers';
+import { quote } from '../values/quote';
 import { FieldRangeError, SourceError } from './diagnostics';
 import { Limit } from './limits';
 import { didYouMean } from './suggestion';

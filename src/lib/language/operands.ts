@@ -1,4 +1,4 @@
-import { quote } from '../numbers';
+import { quote } from '../values/quote';
 import { SourceError } from './diagnostics';
 import type { Token } from './tokens';
 

@@ -1,7 +1,9 @@
 import { TmclError } from '../errors';
-import { quote, readNumber, snapToWhole } from '../numbers';
+import { snapToWhole } from '../numbers';
 import { command, type Command } from '../protocol/command';
 import { instructionByMnemonic, instructionByOpcode, keywordsOf } from '../protocol/instructions';
+import { quote } from '../values/quote';
+import { readNumber } from '../values/read';
 import { fieldsOf, isRecord, unpack } from '../values/structure';
 import { FieldRangeError, SourceError } from './diagnostics';
 import { rangeProblem } from './fields';

@@ -1,5 +1,5 @@
 import { messageOf } from '../errors';
-import { quote } from '../numbers';
+import { quote } from '../values/quote';
 import { isBuiltInInclude } from './built-in-names';
 import { FatalSourceError, type Place, type Report, SourceError } from './diagnostics';
 import { Limit, SOURCE_TOO_LARGE } from './limits';

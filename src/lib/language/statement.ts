@@ -1,4 +1,4 @@
-import { quote, roundEvenly, snapToWhole, tidy } from '../numbers';
+import { roundEvenly, snapToWhole, tidy } from '../numbers';
 import { type Command, command as blank } from '../protocol/command';
 import {
   Control,
@@ -11,6 +11,7 @@ import {
   Op,
   type Operand,
 } from '../protocol/instructions';
+import { quote } from '../values/quote';
 import { builtInNames } from './built-in-names';
 import { FieldRangeError, type Place, SourceError } from './diagnostics';
 import { evaluate } from './expression';

@@ -1,5 +1,5 @@
-import { quote } from '../numbers';
 import type { Operand } from '../protocol/instructions';
+import { quote } from '../values/quote';
 import { builtInNames } from './built-in-names';
 import { type Report, SourceError } from './diagnostics';
 import { evaluate, type Resolver } from './expression';

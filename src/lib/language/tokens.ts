@@ -1,5 +1,5 @@
-import { quote } from '../numbers';
 import { ODD_MINUS } from '../values/number-text';
+import { quote } from '../values/quote';
 import { type Place, SourceError } from './diagnostics';
 
 export interface Token extends Place {

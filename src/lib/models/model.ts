@@ -48,3 +48,8 @@ export function motorsNamedBy(model: Model, { opcode, type, motor }: Command): n
   const motors = MOTOR_BITS.filter((bit) => motor & (1 << bit));
   return model.multiAxisMoves && toCoordinate && isMask && motors.length > 0 ? motors : [motor];
 }
+
+/** The end of an error's advice. A module that has said what it is cannot be named as another. */
+export function orNameTheModel({ number }: Model): string {
+  return number === undefined ? ', or name the model that it matches in the axis.' : '.';
+}

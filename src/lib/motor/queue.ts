@@ -24,6 +24,7 @@ export interface QueueContext extends MotorBasics {
   readonly isFree: boolean;
   readonly brake: Brake;
   readonly interlock: Interlock;
+  readonly upkeep: { load(): Promise<void> };
   readonly disturbed: Signal<Disturbance>;
   untilFree(owner: Lifetime): Promise<void>;
   take(motion: Motion): void;

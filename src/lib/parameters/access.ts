@@ -9,12 +9,12 @@ import { writeProblem } from '../models/parameter';
 import { refuseHazard } from '../module/hazards';
 import { type GiveBack, takeTicket } from '../module/sequencer';
 import { stillMoving } from '../motor/faults';
-import { readBoolean, toInteger } from '../numbers';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { AP, GP, RampMode } from '../protocol/parameter-numbers';
 import { startsMotion } from '../protocol/traits';
 import { outOfRange } from '../units/limits';
+import { readBoolean, toInteger } from '../values/read';
 import {
   type Addressed,
   addressParameter,

@@ -2,10 +2,11 @@ import { TmclError } from '../errors';
 import { parameterHint } from '../language/parameter-hint';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
 import type { Parameter } from '../models/parameter';
-import { isBlank, quote, toInteger } from '../numbers';
 import { type Command, command, INT32_MAX, INT32_MIN } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { Bank, COORDINATE_EEPROM, LAST_COORDINATE } from '../protocol/parameter-numbers';
+import { quote } from '../values/quote';
+import { isBlank, toInteger } from '../values/read';
 
 export const SCOPES = ['axis', 'global', 'variable', 'coordinate'] as const;
 export type Scope = (typeof SCOPES)[number];

@@ -1,7 +1,8 @@
 import { TmclError } from '../errors';
 import { UNNAMED_DIVISOR_MODEL } from '../models/catalogue';
 import type { Model } from '../models/model';
-import { quote, readNumber } from '../numbers';
+import { quote } from '../values/quote';
+import { readNumber } from '../values/read';
 import { fieldsOf, isRecord } from '../values/structure';
 import { type Addressed, addressParameter, placeKey, type Scope } from './address';
 import { BACKUP_FORMAT, BACKUP_SECTIONS, BACKUP_VERSION } from './backup';
@@ -15,7 +16,7 @@ export interface FileEntry {
 const KEYS = ['format', 'version', 'model', 'firmware', ...Object.keys(BACKUP_SECTIONS)];
 
 /** Backups are edited by hand, so names may have any letter case and numbers may be text. */
-export function readBackup(record: Record<string, unknown>, model: Model): FileEntry[] {
+export function entriesOfBackup(record: Record<string, unknown>, model: Model): FileEntry[] {
   const format = Object.entries(record).find(([key]) => isWord(key, 'format'))?.[1];
   if (!isWord(format, BACKUP_FORMAT)) {
     throw invalid(

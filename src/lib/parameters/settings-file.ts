@@ -3,13 +3,13 @@ import { foreignKind } from '../language/file-kind';
 import { parseSettingsExport } from '../language/settings-export';
 import { readText } from '../language/source-text';
 import type { Model } from '../models/model';
-import { quote } from '../numbers';
 import type { Command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { formatCommand } from '../protocol/mnemonic';
+import { quote } from '../values/quote';
 import { isRecord, unpack } from '../values/structure';
 import { addressParameter, type ParameterKey, placeKey } from './address';
-import { type FileEntry, readBackup } from './backup-file';
+import { type FileEntry, entriesOfBackup } from './backup-file';
 
 export interface SettingsFile {
   readonly entries: FileEntry[];
@@ -38,7 +38,7 @@ export function readSettingsFile(input: unknown, model: Model, motor: number): S
 function read(input: unknown, model: Model, motor: number): SettingsFile {
   const content = contentOf(input);
   if (typeof content === 'string') return fromSource(content, model, motor);
-  if (isRecord(content)) return { entries: readBackup(content, model), instructions: [] };
+  if (isRecord(content)) return { entries: entriesOfBackup(content, model), instructions: [] };
   throw wrongKind(quote(content));
 }
 

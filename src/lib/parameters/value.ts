@@ -1,5 +1,5 @@
 import type { Parameter } from '../models/parameter';
-import { readBoolean, toInteger, type ValueOptions } from '../numbers';
+import { readBoolean, toInteger, type ValueOptions } from '../values/read';
 
 export function isSwitch({ min, max, allowed }: Parameter): boolean {
   return min === 0 && max === 1 && !allowed;

@@ -1,3 +1,4 @@
+import { MOST_PERCENT } from '../axis/control';
 import { TmclError } from '../errors';
 import { outOfRange } from '../units/limits';
 import { type CommandImage, NAMED_MODE } from './image';
@@ -10,8 +11,6 @@ export type Order =
   | { readonly is: 'standstill' | 'reference' };
 
 export type JogBit = 'jogPositive' | 'jogNegative';
-
-const MOST_PERCENT = 200;
 
 export function orderOf(command: CommandImage): Order | TmclError {
   const { mode, target } = command;

@@ -1,3 +1,4 @@
+import type { Axis } from '../axis/axis';
 import { TmclError } from '../errors';
 import { assembleOrThrow } from '../language/assembler';
 import { decodeProgram, isProgramBinary } from '../language/binary-file';
@@ -5,9 +6,9 @@ import { folderIncludes } from '../language/include-folder';
 import { programProblems } from '../language/model-check';
 import { decodeSource } from '../language/source-text';
 import { TMCM_1140 } from '../models/catalogue';
-import type { Axis } from '../axis/axis';
-import { isBlank, quote } from '../numbers';
 import type { Command } from '../protocol/command';
+import { quote } from '../values/quote';
+import { isBlank } from '../values/read';
 
 export interface ProgramInput {
   readonly content: unknown;

@@ -1,6 +1,7 @@
 import { parse } from 'papaparse';
-import { quote, readNumber, readsAsNumber } from '../numbers';
 import { nameKey } from '../units/axis-options';
+import { quote } from '../values/quote';
+import { readNumber, readsAsNumber } from '../values/read';
 import { invalid, listNames, nameOf, notationOf, type PointAxis } from './points';
 
 export interface Row {

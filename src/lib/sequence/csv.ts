@@ -1,4 +1,5 @@
-import { quote, readNumber } from '../numbers';
+import { quote } from '../values/quote';
+import { readNumber } from '../values/read';
 import { findLayout, type Layout, readRows, type Row } from './csv-layout';
 import { invalid, MOST_POINTS, type PointAxis, type Points, tabulate, tooMany } from './points';
 

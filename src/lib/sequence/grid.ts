@@ -1,4 +1,6 @@
-import { clamp, quote, toNumber } from '../numbers';
+import { clamp } from '../numbers';
+import { quote } from '../values/quote';
+import { toNumber } from '../values/read';
 import { fieldsOf, isRecord } from '../values/structure';
 import {
   invalid,

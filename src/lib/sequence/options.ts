@@ -1,8 +1,8 @@
 import type { Axis } from '../axis/axis';
 import { TmclError } from '../errors';
 import { parsePort } from '../io/ports';
-import { quote } from '../numbers';
 import { nameKey } from '../units/axis-options';
+import { quote } from '../values/quote';
 import { nameOf } from './points';
 
 export interface SequenceOptions {

@@ -1,7 +1,7 @@
 import { TmclError } from '../errors';
 import type { AxisParts } from '../jobs/axis-parts';
-import { quote } from '../numbers';
 import type { Notation } from '../values/number-text';
+import { quote } from '../values/quote';
 
 export const MOST_POINTS = 100_000;
 

@@ -1,5 +1,6 @@
 import { readText } from '../language/source-text';
-import { quote, readsAsNumber } from '../numbers';
+import { quote } from '../values/quote';
+import { readsAsNumber } from '../values/read';
 import { fieldsOf, isRecord, unpack } from '../values/structure';
 import { LONGEST_VALUE_BYTES } from '../values/text';
 import { readCsv } from './csv';

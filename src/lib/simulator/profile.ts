@@ -5,7 +5,8 @@ import type { Parameter } from '../models/parameter';
 import { PPS_AP } from '../models/parameter-variants';
 import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS } from '../protocol/frames';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
-import { quote } from '../numbers';
+import { quote } from '../values/quote';
+import type { Defaults } from './chips/registers';
 import {
   type FirmwareGeneration,
   FIRMWARES,
@@ -13,7 +14,6 @@ import {
   GENERATIONS,
 } from './firmware/generations';
 import { type Quirk, QUIRKS, type Quirks } from './quirks';
-import type { Defaults } from './chips/registers';
 
 export { FIRMWARES };
 export const STAGES = ['free', 'linear'] as const;

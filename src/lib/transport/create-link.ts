@@ -1,6 +1,6 @@
 import type { Clock } from '../async/clock';
 import { TmclError } from '../errors';
-import { quote } from '../numbers';
+import { quote } from '../values/quote';
 import { AsciiLink } from './ascii/ascii-link';
 import { BinaryLink } from './binary-link';
 import { CanLink } from './can/can-link';

@@ -2,8 +2,9 @@ import { TmclError } from '../errors';
 import { findModel, MODELS } from '../models/catalogue';
 import { LAST_STORABLE_VARIABLE, type Model } from '../models/model';
 import { ENCODER_CHOICES, type EncoderChoice } from '../motor/basics';
-import { quote, readsAsNumber } from '../numbers';
 import { DEFAULT_ADDRESS, DEFAULT_HOST_ADDRESS, LAST_CAN_ID } from '../protocol/frames';
+import { quote } from '../values/quote';
+import { readsAsNumber } from '../values/read';
 
 export const UNITS = ['microsteps', 'rev', 'deg', 'mm', 'custom'] as const;
 export const SPEED_UNITS = ['perSecond', 'perMinute', 'rpm', 'internal'] as const;

@@ -1,7 +1,9 @@
 import { TmclError } from '../errors';
 import type { Values } from '../motor/registers';
-import { quote, readsAsNumber, tidy, toNumber } from '../numbers';
+import { tidy } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
+import { quote } from '../values/quote';
+import { readsAsNumber, toNumber } from '../values/read';
 import { decoded } from '../values/text';
 import { type AxisConfig, nameKey, type NamedPosition } from './axis-options';
 import type { Scale } from './scale';

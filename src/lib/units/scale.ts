@@ -1,15 +1,10 @@
 import { TmclError } from '../errors';
-import type { Model } from '../models/model';
+import { orNameTheModel } from '../models/model';
 import { type RampUnits, rampUnits } from '../motor/kinematics';
 import type { Values } from '../motor/registers';
 import { tidy } from '../numbers';
 import { AP } from '../protocol/parameter-numbers';
 import { type AxisConfig, unitNames } from './axis-options';
-
-/** The end of an error's advice. A module that has said what it is cannot be named as another. */
-export function orNameTheModel({ number }: Model): string {
-  return number === undefined ? ', or name the model that it matches in the axis.' : '.';
-}
 
 /** Microsteps a second for one of the axis's velocity units, unless that is `internal`. */
 export function ppsPerSpeedUnit(config: AxisConfig, microstepsPerRev: () => number): number {

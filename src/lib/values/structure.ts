@@ -1,5 +1,5 @@
 import { messageOf, TmclError } from '../errors';
-import { quote } from '../numbers';
+import { quote } from './quote';
 import { decoded, LONGEST_VALUE_BYTES } from './text';
 
 function invalid(message: string): TmclError {

@@ -1,4 +1,6 @@
-import { isLeftOut, quote, snapToWhole, toNumber } from '../../lib/numbers';
+import { snapToWhole } from '../../lib/numbers';
+import { quote } from '../../lib/values/quote';
+import { isLeftOut, toNumber } from '../../lib/values/read';
 import { fieldsOf, isRecord, unpack } from '../../lib/values/structure';
 import type { Values } from './inbox';
 

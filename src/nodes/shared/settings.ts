@@ -1,5 +1,6 @@
 import { TmclError } from '../../lib/errors';
-import { isBlank, quote, toBoolean, toInteger, toNumber } from '../../lib/numbers';
+import { quote } from '../../lib/values/quote';
+import { isBlank, toBoolean, toInteger, toNumber } from '../../lib/values/read';
 
 export interface NumberRule {
   readonly whole?: boolean;

@@ -1,6 +1,7 @@
 import type { Node, NodeAPI, NodeMessage } from 'node-red';
 import { messageOf, TmclError } from '../../lib/errors';
-import { isBlank, quote } from '../../lib/numbers';
+import { quote } from '../../lib/values/quote';
+import { isBlank } from '../../lib/values/read';
 import { invalidSetting, type Settings } from './settings';
 
 /** A setting `x` whose companion `xType` says where its value comes from. */

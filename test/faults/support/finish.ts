@@ -71,7 +71,10 @@ async function proveAxes(world) {
     const isProven = (rig) => rig.relative.ending === 'done' || (round === 2 && failsForGood(rig));
     unproven = unproven.filter((rig) => !isProven(rig));
   }
-  if (!world.isBroken) unproven[0]?.broken(8, 'the axis did not recover');
+  if (world.isBroken) return;
+  unproven[0]?.broken(8, 'the axis did not recover');
+  const clogged = world.rigs.find(({ axis }) => axis.motor.queue.size > 0);
+  clogged?.broken(8, 'a motion has stayed in the queue after its end');
 }
 
 /** The cause has been checked, and does not pass: a scale that ramp or encoder do not fit, or a quirk. */

@@ -1,12 +1,12 @@
 import { findParameter, type Parameter } from '../../../lib/models/parameter';
-import { readBoolean } from '../../../lib/numbers';
 import { isSwitch } from '../../../lib/parameters/value';
+import { readBoolean } from '../../../lib/values/read';
 import { factsOf, meaningOf } from '../../shared/parameters';
+import { BYTE, numberProblem } from '../../shared/rules';
+import { asNumber, asText, isEnv, type Settings } from '../../shared/settings';
 import { text } from '../../shared/text';
 import { possibleModels } from '../axis-facts';
-import { asNumber, asText, isEnv, type Settings } from '../../shared/settings';
 import type { Suggestion } from './picker';
-import { BYTE, numberProblem } from '../../shared/rules';
 
 type Table = 'axisParameters' | 'globalParameters';
 

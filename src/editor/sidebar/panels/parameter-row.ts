@@ -1,13 +1,14 @@
-import { readBoolean, tidy } from '../../../lib/numbers';
+import { tidy } from '../../../lib/numbers';
 import type { Reading } from '../../../lib/parameters/access';
 import { isSwitch } from '../../../lib/parameters/value';
+import { readBoolean } from '../../../lib/values/read';
 import { element } from '../../shared/dom';
 import { factsOf, legendOf, meaningOf } from '../../shared/parameters';
 import { findText, text } from '../../shared/text';
-import { button, checkbox, div, Feedback, form, hint, NumberField, setText } from '../controls';
 import { unitText } from '../../shared/units';
-import type { Session } from '../session';
+import { button, checkbox, div, Feedback, form, hint, NumberField, setText } from '../controls';
 import { addToStartUp } from '../edit-axis';
+import type { Session } from '../session';
 
 /** One parameter: its value on a line that opens to what it means and the means to change it. */
 export class ParameterRow {

@@ -1,5 +1,6 @@
 import { TmclError } from '../../errors';
-import { quote, toBoolean, toInteger, toNumber } from '../../numbers';
+import { quote } from '../../values/quote';
+import { toBoolean, toInteger, toNumber } from '../../values/read';
 import { isRecord } from '../../values/structure';
 import { DRIVER_FAULTS } from '../chips/driver';
 import type { Pins } from '../hardware';
