@@ -126,7 +126,9 @@ export class Flows {
 
   async pass(ms) {
     await this.clock.advance(ms);
-    await new Promise((resolve) => setImmediate(resolve));
+    // A deploy reads files, which must take no time on the test clock however busy the machine is.
+    do await new Promise((resolve) => setImmediate(resolve));
+    while (process.getActiveResourcesInfo().some((it) => /^(FSReq|CloseReq)/.test(it)));
   }
 
   statuses(id) {
