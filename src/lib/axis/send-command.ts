@@ -99,7 +99,11 @@ async function startProgram(axis: Axis, command: Command, call: CallOptions): Pr
   module.station.requireCarried(command);
   await axis.readiness.prepare();
   const { restarts } = module;
-  for (const { upkeep } of motors.all) await upkeep.returnToBase();
+  for (const { upkeep, interlock } of motors.all) {
+    // The write that switches the coils on may have got through unconfirmed.
+    if (interlock.isReleased) await upkeep.load();
+    await upkeep.returnToBase();
+  }
   requireLeave(axis, motors.all, command, call, 'module');
   await module.expectProgram();
   if (module.restarts !== restarts) throw module.restartError();

@@ -66,7 +66,8 @@ async function planLegs(
   const target = await counterFor(axis, exactTarget, ticket);
   const overshoot = until ? undefined : await findOvershoot(axis, exactTarget, request);
   if (overshoot === undefined) return [target];
-  if (axis.limits.isWithin(overshoot)) return [await counterFor(axis, overshoot, ticket), target];
+  if ([overshoot, exactTarget].every((it) => axis.limits.isWithin(it)))
+    return [await counterFor(axis, overshoot, ticket), target];
   const [end, turn] = [exactTarget, overshoot].map((it) => axis.limits.describe(it));
   const text = `To take up its backlash, the axis would have to reach ${end ?? ''} by way of ${turn ?? ''}, which is beyond its soft limits.`;
   throw new TmclError('TMCL_OUT_OF_RANGE', text);

@@ -33,8 +33,8 @@ export function planRaw(motor: Motor, raw: Command, softLimit?: SoftLimit, faste
       return ramp && { command: raw, order, ramp };
     },
     permit() {
-      motor.encoder.dropBaseline();
       if (order.kind !== 'search') return;
+      motor.encoder.dropBaseline();
       motor.counter.lose(doubt('A raw search has been started.'));
       motor.memory.searchMayRun = true;
     },
@@ -42,7 +42,9 @@ export function planRaw(motor: Motor, raw: Command, softLimit?: SoftLimit, faste
   return {
     async execute(motion) {
       const from = motor.observer.last?.position;
-      motion.report({ outcome: 'started', value: await start(motor, motion, leg) });
+      const value = await start(motor, motion, leg);
+      motor.encoder.dropBaseline();
+      motion.report({ outcome: 'started', value });
       await followRaw(motor, motion, raw, from);
     },
   };

@@ -120,14 +120,17 @@ export class Brake {
 
   private async keepAtIt(owner: Lifetime): Promise<never> {
     let slowest = { speed: Infinity, atMs: 0 };
+    let hasInsisted = false;
     await this.motor.observer.until(
       async ({ velocity, atMs, isLate }, look) => {
         const speed = Math.abs(velocity);
-        if (speed > 0 && isLate) return true;
+        // On a busy line it can be late before there was a chance to insist.
+        if (speed > 0 && isLate && hasInsisted && speed >= slowest.speed) return true;
         if (speed < slowest.speed) slowest = { speed, atMs };
         if (speed === 0 || atMs - slowest.atMs < INSIST_AFTER_MS) return undefined;
         slowest = { speed, atMs };
         await this.insist(look, owner);
+        hasInsisted = true;
         return undefined;
       },
       { owner },

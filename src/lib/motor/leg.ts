@@ -1,6 +1,6 @@
 import { wasLost } from '../arbiter/failures';
 import type { Lifetime } from '../async/lifetime';
-import { type Command, command } from '../protocol/command';
+import { type Command, command, type Reply } from '../protocol/command';
 import { MoveType, Op } from '../protocol/instructions';
 import { AP } from '../protocol/parameter-numbers';
 import { effectOf } from '../protocol/traits';
@@ -192,20 +192,19 @@ async function tryToStart(
     motion.hasSent = true;
     observer.expectChange();
     motor.advance({ is: 'commanded' });
+    let reply: Reply;
     try {
-      const { value } = await module.request(aim.command, {
-        owner,
-        retries: mayResend ? 0 : undefined,
-      });
-      motion.hasStarted = true;
-      const sentAtMs = module.clock.nowMs() - module.exchangeMs;
-      if (isTurning) await registers.lend(aim.ramp, owner);
-      owner.throwIfEnded();
-      observer.expect(aim.order, isFromRest ? { sentAtMs, isChained } : undefined);
-      return value;
+      reply = await module.request(aim.command, { owner, retries: mayResend ? 0 : undefined });
     } catch (error) {
-      if (!mayResend || !wasLost(error) || triesLeft <= 0) throw error;
+      if (mayResend && wasLost(error) && triesLeft > 0) continue;
+      throw error;
     }
+    motion.hasStarted = true;
+    const sentAtMs = module.clock.nowMs() - module.exchangeMs;
+    if (isTurning) await registers.lend(aim.ramp, owner);
+    owner.throwIfEnded();
+    observer.expect(aim.order, isFromRest ? { sentAtMs, isChained } : undefined);
+    return reply.value;
   }
 }
 

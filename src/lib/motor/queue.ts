@@ -188,9 +188,11 @@ export class MotionQueue {
       const ahead = this.admitted.first()?.motion ?? this.motor.motion;
       if (plans && !motion.hasEnded) {
         const replaces = motion.spec.whenBusy === 'replace';
-        const heading = (ahead?.plan ?? this.motor.motion?.plan)?.exactTarget;
+        const leader = ahead?.plan ? ahead : this.motor.motion;
         motion.resolution = this.motor.registers.held(AP.microstepResolution);
-        motion.plan = await motion.spec.plan(replaces ? heading : undefined);
+        // A target in other microsteps is nothing to add to.
+        const builds = replaces && leader?.resolution === motion.resolution;
+        motion.plan = await motion.spec.plan(builds ? leader?.plan?.exactTarget : undefined);
       } else if (ahead?.spec.style === 'verbatim' && ahead.spec.state === 'referencing') {
         const text = `${this.motor.where} runs a raw search, which has no time limit, so no move can queue behind it. Use the reference node.`;
         throw new TmclError('TMCL_REJECTED', text);

@@ -47,6 +47,7 @@ const REMEMBERED = [
 const REMEMBERED_NUMBERS: readonly number[] = REMEMBERED.map((name) => NUMBERS[name]);
 /** Every TMCL module has these two, also one that no table describes. */
 const UNIVERSAL: readonly string[] = ['maxVelocity', 'maxAcceleration'];
+const ASCII_TRIES = 3;
 export const DIVISOR_PARAMETERS: readonly number[] = [AP.pulseDivisor, AP.rampDivisor];
 
 /**
@@ -103,8 +104,7 @@ export class Registers implements Values {
       const parameter = NUMBERS[name];
       if (!this.doubtful.has(parameter)) continue;
       const exists = this.module.has(name) || UNIVERSAL.includes(name);
-      if (!exists || (await this.readIfPresent(parameter)) === undefined)
-        this.values.delete(parameter);
+      if (!exists || (await this.isLacking(parameter))) this.values.delete(parameter);
       this.doubtful.delete(parameter);
     }
     for (const parameter of [...this.doubtful]) await this.readIfPresent(parameter);
@@ -176,6 +176,13 @@ export class Registers implements Values {
       if ((!isOwn || !reply) && REMEMBERED_NUMBERS.includes(parameter))
         this.doubtful.add(parameter);
     }
+  }
+
+  /** In ASCII mode a damaged request is refused like a wrong one, and much hangs on this answer. */
+  private async isLacking(parameter: number): Promise<boolean> {
+    for (let tries = this.module.station.isAscii ? ASCII_TRIES : 1; tries > 0; tries--)
+      if ((await this.readIfPresent(parameter)) !== undefined) return false;
+    return true;
   }
 
   private async borrow(parameter: number): Promise<Loan> {

@@ -3,7 +3,7 @@ import { Signal } from '../async/signal';
 import type { TmclError } from '../errors';
 import { PPS_AP } from '../models/parameter-variants';
 import type { Restart } from '../module/module';
-import { Op } from '../protocol/instructions';
+import { Op, SearchType } from '../protocol/instructions';
 import { AP, Bank, GP } from '../protocol/parameter-numbers';
 import type { Miss } from './encoder';
 import { doubt, missFault, stallFault } from './faults';
@@ -62,7 +62,7 @@ export class Watchman {
 
   observe({ command }: Executed): void {
     const { opcode, type, motor } = command;
-    const { counter, encoder, number, module } = this.motor;
+    const { counter, encoder, number, module, memory } = this.motor;
     const isOwn = motor === number && AXIS_WRITES.includes(opcode);
     const turnsRound = GLOBAL_WRITES.includes(opcode)
       ? motor === Bank.settings && type === GP.reverseShaft
@@ -71,6 +71,8 @@ export class Watchman {
     if (turnsRound || (isOwn && COUNTERS.includes(type))) encoder.dropBaseline();
     if (isOwn && PRESCALERS.includes(type)) encoder.doubtScale();
     if (isOwn && type === AP.actualPosition) counter.observeWrite(command);
+    // A search zeroes the counter, whatever laps it has made.
+    if (opcode === Op.RFS && type === SearchType.start && motor === number) memory.offset = 0;
   }
 
   /** A move that may make the miss up is left to do so. */

@@ -157,6 +157,8 @@ export class World {
     await this.deployment.close(only);
     for (const { checks } of rigs) checks.controls.reset();
     if (forgets) this.deployment.forget();
+    // What the counter lacks is kept in the process alone.
+    if (forgets) for (const { shaft } of rigs) shaft.setBase(0);
     this.deployment.reopen(only);
     this.trace?.note('deployed');
     this.lineTime.noteBusy();

@@ -23,9 +23,11 @@ export class Approach {
       call.isFromRest && rig.motions.every((it) => it === call || it.endedAtMs < call.atMs);
     // A host needs a look to know of the rest after a rotation at 0, or a move that it did not wait for.
     const lookMs = call.atMs - rig.lineTime.slackMs;
+    const isLast = (it) => it === rig.motions.at(-2) && rig.history.since(lookMs, 'turning');
     const isUnseen = (it) =>
-      (it.velocity === 0 && it.ranAtMs > lookMs) ||
-      (it === rig.motions.at(-2) && it.ending !== 'done' && rig.history.since(lookMs, 'turning'));
+      it.ending === 'done'
+        ? it.velocity === 0 && it.ranAtMs > lookMs
+        : it !== call && it.ranAtMs !== undefined && (it.ranAtMs > lookMs || isLast(it));
     call.isAlone &&= !rig.history.since(call.atMs, 'turning') && !rig.motions.some(isUnseen);
   }
 

@@ -18,8 +18,8 @@ const wasTurning = ({ history, lineTime }, call) =>
 const foundTurning = ({ history }, call) =>
   history.since(call.atMs - LONGEST_TRANSIT_MS, 'turning', 'program') &&
   history.ever('deploy', 'cut', 'stranger');
-const byOthers = ({ history }, call) =>
-  history.since(call.atMs - LONGEST_TRANSIT_MS, 'stranger', 'program');
+const byOthers = ({ history, lineTime }, call) =>
+  history.since(lineTime.oldestUnseenMs(call.atMs), 'stranger', 'program');
 /** A reading may be an interval old when a motion starts, and may have been held up before that. */
 const wasRead =
   (kind) =>
@@ -113,7 +113,10 @@ const CAUSES = {
     if (call.kind === 'download') return byTheLine(rig);
     // A stranger who comes before the host has seen its own order held leaves no evidence.
     const isGarbled = history.since(call.atMs - LONGEST_TRANSIT_MS, 'garbled');
-    return isGarbled || board.quirks.includes('garbageRampMode') || byOthers(rig, call);
+    // On a busy line that can take long, and then fails what waits behind that order.
+    const aheadMs = rig.motions.findLast(({ ending }) => ending === 'started')?.ranAtMs;
+    const isHeldUp = !rig.lineTime.isCalm(aheadMs) && history.since(aheadMs, 'stranger', 'program');
+    return isGarbled || isHeldUp || board.quirks.includes('garbageRampMode') || byOthers(rig, call);
   },
 };
 

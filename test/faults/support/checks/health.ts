@@ -10,6 +10,8 @@ import {
 export const HEALTH_INTERVAL_MS = 250;
 /** Too hot, or a coil shorted. */
 const SHUTDOWN_BITS = 2 | 8 | 16;
+/** What a look adds when it finds the motor standing: target, mode, flags and tick timer. */
+const EXCHANGES_TO_EXPLAIN = 4;
 const WORDS = { driverFault: 'a driver fault', noSupply: 'a loss of supply', stall: 'a stall' };
 
 /**
@@ -36,11 +38,12 @@ export class Health {
   }
 
   onNote(kind) {
-    const { history, board, clock, order } = this.rig;
+    const { history, board, clock, order, lineTime } = this.rig;
     const nowMs = clock.nowMs();
     if (kind === 'stall') {
       if (!this.isOurs || order.calls[0].method === 'stall') return;
-      this.faults.push({ kind, fromMs: nowMs, toMs: Infinity, dueAtMs: nowMs });
+      const dueAtMs = nowMs + EXCHANGES_TO_EXPLAIN * lineTime.exchangeMs;
+      this.faults.push({ kind, fromMs: nowMs, toMs: Infinity, dueAtMs });
     } else if (kind === 'driverFault' || (kind === 'noSupply' && board.tellsSupply)) {
       if (history.isOn(kind)) this.faults.push({ kind, fromMs: nowMs, toMs: Infinity });
       else this.close(kind);

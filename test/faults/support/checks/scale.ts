@@ -85,8 +85,9 @@ export class Scale {
     this.keep();
     if (kept.changedAtMs === undefined || kept.isRaced || !gauge.travelPerRev) return;
     // After a program's change it is open which of the two scales the place is meant in.
-    if (history.ever('programRescale') || history.since(kept.atMs + INSTANT_MS, 'cut', 'reference'))
+    if (history.ever('programRescale') || history.since(kept.atMs + INSTANT_MS, 'reference'))
       return;
+    if (history.since(kept.atMs, 'cut')) return;
     if (history.since(kept.changedAtMs, 'stranger')) return;
     // A correction moves the zero too.
     if (rig.options.corrections && history.ever('slip')) return;

@@ -154,6 +154,7 @@ export class AxisRig {
       shaft.setBase(0);
       this.rescaledFrom = undefined;
     }
+    if (opcode === Op.RFS && type === SearchType.start) shaft.setBase(0);
     if (opcode !== Op.SAP) return;
     if (type === AP.microstepResolution && atLastFrame.resolution !== shaft.resolution)
       this.rescaledFrom = atLastFrame.counted;

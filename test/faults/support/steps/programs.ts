@@ -12,6 +12,8 @@ export const PROGRAM_STEPS = {
     theme: 'programs',
     fields: { axis },
     play(rig) {
+      // The registers are read anew.
+      rig.lineTime.noteBusy(2);
       rig.world.call(rig, { kind: 'run' }, () => runProgram(rig.axis, { owner: rig.owner }));
     },
   },

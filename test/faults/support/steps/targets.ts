@@ -40,6 +40,8 @@ export function aimBy(rig, call, distance) {
       // A move may be replaced before the frame of its last leg.
       const ends = sent.map((it) => it + gauge.toCounter(rig.options.backlash ?? 0, resolution));
       const starts = [...counters(Op.GAP), ...counters(Op.SAP), ...sent, ...ends];
+      // The counter may have been rebased since the arrival that the move sets out from.
+      if (!shaft.isMoving) starts.push(shaft.counter);
       return (
         starts.some((start) => apart(start, from) < within) ||
         asked.some((it) => gauge.miss(it.position, from, resolution) < within)
@@ -60,7 +62,8 @@ export function aimBy(rig, call, distance) {
     const isPast = (travel, way) => (shaft.counter + travel - gauge.limit(way)) * way > -1;
     const turn = gauge.toCounter(distance - backlash);
     const needsTurn = distance * backlash < 0;
-    return isPast(steps, Math.sign(steps)) || (needsTurn && (isPast(turn, 1) || isPast(turn, -1)));
+    const isOut = (travel) => isPast(travel, 1) || isPast(travel, -1);
+    return isPast(steps, Math.sign(steps)) || (needsTurn && [turn, steps].some(isOut));
   };
 }
 
