@@ -16,9 +16,10 @@ describe('a move until an input', () => {
     sensor(m, true);
     const { outcome, value, triggeredAt } = await m.run(move);
     assert.equal(outcome, 'done');
-    // A look every 20 ms, and 1 mm to brake.
+    // A look every 20 ms.
     assertNear(triggeredAt, 3.5, 0.7);
-    assertNear(value, triggeredAt + 1, 0.3);
+    // 1 mm to brake, after the two to five exchanges of 0.0625 mm that are left of that look.
+    assertNear(value, triggeredAt + 1.22, 0.11);
     assertNear(m.place(), value, STEP_MM);
     await m.run(next);
     assertNear(m.place(), value + 2, STEP_MM);

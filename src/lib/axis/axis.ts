@@ -1,3 +1,4 @@
+import { wasLost } from '../arbiter/failures';
 import { Lifetime } from '../async/lifetime';
 import { Signal } from '../async/signal';
 import { isOutage, TmclError } from '../errors';
@@ -165,7 +166,7 @@ export class Axis implements AxisParts {
   ): Promise<T> {
     const prepareAndWork = async (giveBack: GiveBack): Promise<T> => {
       await this.readiness.prepare().catch((error: unknown) => {
-        if (isOutage(error) || !this.module.isReady) throw error;
+        if (isOutage(error) || wasLost(error) || !this.module.isReady) throw error;
       });
       await this.motor.upkeep.returnToBase();
       for (const life of [this.life, owner]) life?.throwIfEnded();

@@ -70,8 +70,10 @@ export class Upkeep {
     if (this.owesRelease) return motor.registers.set(AP.chopperOffTime, 0);
     if (!memory.wasFree && !this.needsRebase && !encoder.lacksBaseline) return;
     const { position, velocity } = await motor.sample();
-    const count = velocity === 0 ? await encoder.read('command') : undefined;
     if (velocity !== 0) return;
+    const count = await encoder.read('command');
+    // Another host may have set the motor going between the two readings.
+    if (count !== undefined && (await motor.registers.read(AP.actualVelocity)) !== 0) return;
     const miss =
       count !== undefined && encoder.accountsForShaft ? encoder.offset(position, count) : undefined;
     if (memory.wasFree) await this.takeOverShaft(position, miss);

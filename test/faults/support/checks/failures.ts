@@ -81,9 +81,10 @@ const CAUSES = {
     // A flag stays until it is read, but not past a motion that was done.
     const sinceMs = Math.min(call.atMs - LONGEST_TRANSIT_MS, checks.failures.provenAtMs);
     if (history.since(sinceMs, 'stall')) return true;
-    // Without the flag, a stranger's sharp stop under an armed guard looks just the same.
+    // Without the flag, or with its reading lost, a stranger's sharp stop under an armed guard looks just the same.
     const isGuarded = rig.spec.guard || call.method === 'stall';
-    return isGuarded && !shaft.has(AP.extendedErrorFlags) && byOthers(rig, call);
+    const isBlind = !shaft.has(AP.extendedErrorFlags) || byTheLine(rig);
+    return isGuarded && isBlind && (byOthers(rig, call) || history.since(sinceMs, 'stranger'));
   },
 
   TMCL_DEVIATION(rig) {

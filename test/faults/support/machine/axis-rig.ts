@@ -156,8 +156,9 @@ export class AxisRig {
     }
     if (opcode === Op.RFS && type === SearchType.start) shaft.setBase(0);
     if (opcode !== Op.SAP) return;
+    // At 0 there is nothing to recount.
     if (type === AP.microstepResolution && atLastFrame.resolution !== shaft.resolution)
-      this.rescaledFrom = atLastFrame.counted;
+      this.rescaledFrom = atLastFrame.counted || undefined;
     if (type === AP.actualPosition) {
       const base = (this.rescaledFrom ?? atLastFrame.counted) - value * shaft.microstep;
       const isLeap = Math.abs(base - shaft.base) > LAP / 8;
