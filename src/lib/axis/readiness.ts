@@ -74,6 +74,8 @@ export class Readiness {
         await this.setUp.apply().catch((error: unknown) => {
           if (module.restarts === restarts) throw error;
         });
+        // A restart in its midst would have undone the first half.
+        await module.checkRestart();
         if (module.restarts !== restarts) continue;
         await this.token.adopt();
         if (heartbeatMs !== undefined) await setHeartbeat(module, heartbeatMs);

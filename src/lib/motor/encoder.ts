@@ -123,6 +123,7 @@ export class EncoderCheck {
     const margin = (FOLLOWS_WITHIN * this.microstepsPerRev) / checks.fullSteps;
     const follows = (sense: number): boolean =>
       Math.abs(stepped) >= this.microstepsPerRev / 4 &&
+      Math.abs(stepped) <= LONGEST_STRETCH &&
       Math.abs(sense * counted - stepped) <= margin;
     if (this.status === 'unproven' || (this.scale !== 1 && Math.abs(stepped) > LONGEST_STRETCH)) {
       memory.encoderSense ??= [1, -1].find(follows);

@@ -130,6 +130,8 @@ export class Observer {
     if (isChained) motor.health.noteMotion(travelMs);
     // Otherwise its path between two samples is not known.
     if (travelMs === undefined && order.kind !== 'stop') motor.encoder.noteTravel(Infinity);
+    // Under the last order it may have been gathering speed while it read 0.
+    if (this.order && this.order.kind !== 'stop') this.zeroSinceMs = undefined;
     this.epoch++;
     this.trail = undefined;
     const isStartProven = order.kind === 'stop';
@@ -169,8 +171,9 @@ export class Observer {
     if (last && motor.isAtRest && (position !== last.position || velocity !== 0))
       motor.disturbed.emit({ is: 'moved' });
     this.zeroSinceMs = velocity === 0 ? (this.zeroSinceMs ?? atMs) : undefined;
-    // A search stops dead of its own accord. And the ramp in force says nothing of an earlier speed.
-    if (velocity === 0 || this.order?.kind === 'search' || atMs < this.rampChangedAtMs) return;
+    const knowsRamp = motor.registers.isFresh && atMs >= this.rampChangedAtMs;
+    // A search stops dead of its own accord.
+    if (velocity === 0 || this.order?.kind === 'search' || !knowsRamp) return;
     const brakingMs = Ramp.of(motor.registers)?.shortestBrakingMs(velocity) ?? 0;
     this.lastTurning = { velocity, couldRestAtMs: atMs + brakingMs };
   }

@@ -6,6 +6,7 @@ import { FULL_STEP } from '../machine/shaft';
 
 const INSTANT_MS = 1e-6;
 const EXCHANGES_AFTER_LOOK = 16;
+const EXCHANGES_PER_SAMPLE = 4;
 const SCALE = [AP.microstepResolution, AP.rampDivisor, AP.pulseDivisor];
 
 /**
@@ -62,7 +63,11 @@ export class Scale {
   /** A stranger can start the motor between the host's look and its write. */
   isRaced() {
     const { board, motor, history, clock, lineTime } = this.rig;
-    const look = board.witness.answersTo(command(Op.GAP, AP.actualVelocity, motor)).at(-1);
+    // A poll's reading counts only once its sample is whole.
+    const wholeMs = clock.nowMs() - EXCHANGES_PER_SAMPLE * lineTime.exchangeMs;
+    const look = board.witness
+      .answersTo(command(Op.GAP, AP.actualVelocity, motor))
+      .findLast(({ value, atMs }) => value === 0 || atMs < wholeMs);
     if (look?.value !== 0 || !history.since(look.atMs - lineTime.slackMs, 'stranger')) return false;
     // A set-up writes some twenty frames after its look.
     return !lineTime.isCalm(look.atMs) || clock.nowMs() - look.atMs < 2 * lineTime.slackMs;

@@ -7,7 +7,7 @@ const POLL_INTERVAL_MS = 20;
 /** A look at a motor takes up to eight exchanges, and three motors share the line. */
 const EXCHANGES_PER_ROUND = 24;
 /** Commands go ahead of polls, so more waiting calls than this can hold a poll up for any time. */
-const CROWD = 4;
+const CROWD = 2;
 
 /**
  * How soon a host can be expected to know something. A check that sets it a deadline allows
