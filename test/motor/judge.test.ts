@@ -47,7 +47,7 @@ const CASES = [
   ["a program's target", MOVE, {}, { ...MOVING, targetPosition: 7, programState: 1 }, 'replaced'],
   ["another's stop", MOVE, {}, STOPPED, 'stopped'],
   ['a stop under the guard, with no flags', MOVE, {}, { ...STOPPED, ...FLAGLESS }, 'stall'],
-  ['a garbled mode in a reversal', MOVE, { guards: GUARDED, stoodMs: 5 }, { ...MOVING, ...FLAGLESS, rampMode: 144 }, 'held'],
+  ['a garbled mode in a reversal', MOVE, { guards: GUARDED, stoodMs: 5 }, { ...MOVING, ...FLAGLESS, rampMode: 144 }, 'halted'],
   ['a garbled mode after that', MOVE, { guards: GUARDED, stoodMs: 6 }, { ...MOVING, ...FLAGLESS, rampMode: 144 }, 'stall'],
   ['a garbled mode and a long standstill', MOVE, { stoodMs: 1001 }, { ...MOVING, rampMode: 144 }, 'standsStill'],
   ['a rotation at another speed', TURN, {}, { ...STOPPED, targetVelocity: 9 }, 'notHeld'],
@@ -75,7 +75,7 @@ describe('the judge of a motion', () => {
   it('leaves a dead stop to the next look, and calls a ramped one a stop', () => {
     const verdictAt = (actualVelocity) =>
       hear(checkOrder(MOVE, true), { ...STOPPED, actualVelocity }).verdict;
-    assert.deepEqual([0, 300].map(verdictAt), ['underway', 'stopped']);
+    assert.deepEqual([0, 300].map(verdictAt), ['halted', 'stopped']);
   });
 
   it('takes no stop of others for a stall if it was seen to slow down', () => {

@@ -135,12 +135,10 @@ class Move {
       },
       meanwhile: until && (async () => triggeredAt ?? this.triggerInPause()),
       async until(sighting, look) {
-        const { verdict, isLate, atMs, position, velocity } = sighting;
+        const { verdict, isLate, atMs, position } = sighting;
         if (until) triggeredAt ??= (await isTriggered(axis, request, look)) ? position : undefined;
         // A stop would wipe the traces of a stall that is not yet ruled out.
-        const mayHaveStalled =
-          velocity === 0 && verdict === 'held' && look.guards.stall && !motor.flags.areConclusive;
-        if (triggeredAt !== undefined && !mayHaveStalled) return triggeredAt;
+        if (triggeredAt !== undefined && verdict !== 'halted') return triggeredAt;
         const isOver = timeoutMs === undefined ? isLate : atMs >= deadlineMs();
         return verdict === 'arrived' || isOver ? sighting : undefined;
       },

@@ -29,9 +29,13 @@ export type Trouble =
   | { readonly is: 'notHeld'; readonly sent: Course; readonly found: Found }
   | { readonly is: 'noSpeed' | 'standsStill' };
 
-/** `held`: the module has just been seen to hold our order. `rests`: it has nothing left to do. */
+/**
+ * - `held`: the module has just been seen to hold our order.
+ * - `halted`: it stands short of its goal, and a later look will tell whether it has stalled.
+ * - `rests`: it has nothing left to do.
+ */
 export type Verdict =
-  'underway' | 'held' | 'arrived' | 'rests' | Interruption | StallReason | Trouble;
+  'underway' | 'held' | 'halted' | 'arrived' | 'rests' | Interruption | StallReason | Trouble;
 
 /**
  * An axis parameter, or one of these. `faults` lets a restart or a flagged stall be announced, and
@@ -111,7 +115,7 @@ export function* checkOrder(order: Course | RawOrder, wasHeld: boolean): Inquiry
   yield 'faults';
   if (!isStop(found)) return yield* whoChanged(order, found, wasHeld);
   // Still turning means a ramped stop. A dead stop could be a stall: the next look will tell.
-  return (yield 'actualVelocity') === 0 ? 'underway' : 'stopped';
+  return (yield 'actualVelocity') === 0 ? 'halted' : 'stopped';
 }
 
 /** For a motor that has come to rest from motion that was not ours. */
@@ -142,7 +146,8 @@ function* explainStandstill(order: Course, facts: Case): Inquiry {
   // A module that garbles its mode hides a stall, which leaves the target as it was.
   const mayHideStall = found.rampMode !== undefined && facts.guards.stall && !isClear;
   const patienceMs = mayHideStall ? facts.reversalMs : PATIENCE_MS;
-  if (facts.stoodMs <= patienceMs || isRampMode(yield 'rampMode')) return 'held';
+  if (facts.stoodMs <= patienceMs) return mayHideStall ? 'halted' : 'held';
+  if (isRampMode(yield 'rampMode')) return 'held';
   return (isClear ? undefined : yield* inferStall(facts)) ?? { is: 'standsStill' };
 }
 

@@ -251,9 +251,15 @@ export class Motor {
 
   /** A sample outside the poll, for a job that must know now. */
   async sample(): Promise<Sample> {
-    const atMs = this.module.clock.nowMs();
-    const velocity = await this.registers.read(AP.actualVelocity);
-    const sample = { atMs, velocity, position: await this.readPosition() };
+    const read = async (): Promise<Sample> => ({
+      atMs: this.module.clock.nowMs(),
+      velocity: await this.registers.read(AP.actualVelocity),
+      position: await this.readPosition(),
+    });
+    const first = await read();
+    // Another host may have set the motor going between the two readings.
+    const hasLeft = this.activity === 'resting' && first.position !== this.observer.last?.position;
+    const sample = hasLeft && first.velocity === 0 ? await read() : first;
     this.observer.record(sample);
     this.noteSample(sample);
     return sample;
@@ -285,7 +291,10 @@ export class Motor {
 
   /** Gives a stop that is under way the time to arrive, and what waits for rest the time to be done. */
   async settle(): Promise<void> {
-    const { module, registers, counter, memory } = this;
+    const { module, registers, counter, memory, motion } = this;
+    // A motor that is left running has to be running on our order.
+    if (motion)
+      await settleWithin(module.clock, SETTLE_LIMIT_MS, this.observer.untilHeld(motion.life));
     const { halt } = this.brake;
     const needsRest = registers.hasLoans || counter.trust.is === 'referenced';
     const braked = halt?.delivered.then(() =>

@@ -194,6 +194,14 @@ export class Observer {
     };
   }
 
+  /** Resolves when the module has been seen to hold our order, where it can be asked. */
+  async untilHeld(owner: Lifetime): Promise<void> {
+    const { subject } = this;
+    if (typeof subject !== 'object' || !isCheckable(subject.order)) return;
+    if (subject.heldAtMs === -Infinity)
+      await this.until(({ verdict }) => verdict === 'held' || undefined, { owner });
+  }
+
   lookNow(): void {
     this.watch?.lookNow();
   }
@@ -338,7 +346,8 @@ export class Observer {
     const { position, velocity, atMs } = sample;
     const stands = velocity === 0 && trail?.last.velocity === 0 && trail.last.position === position;
     const stoodSinceMs = stands ? trail.stoodSinceMs : atMs;
-    const isSlowing = Math.abs(velocity) < Math.abs(trail?.last.velocity ?? 0);
+    // With no sample before it, it may be, as under our own stop after an outage.
+    const isSlowing = Math.abs(velocity) < Math.abs(trail?.last.velocity ?? Infinity);
     const isDeadStop = lastTurning && this.motor.module.clock.nowMs() < lastTurning.couldRestAtMs;
     this.trail = { last: sample, stoodSinceMs, isSlowing };
     this.lastTurning = undefined;

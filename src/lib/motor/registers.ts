@@ -104,7 +104,8 @@ export class Registers implements Values {
       const parameter = NUMBERS[name];
       if (!this.doubtful.has(parameter)) continue;
       const exists = this.module.has(name) || UNIVERSAL.includes(name);
-      if (!exists || (await this.isLacking(parameter))) this.values.delete(parameter);
+      if (!exists || (await this.readIfPresent(parameter)) === undefined)
+        this.values.delete(parameter);
       this.doubtful.delete(parameter);
     }
     for (const parameter of [...this.doubtful]) await this.readIfPresent(parameter);
@@ -114,8 +115,13 @@ export class Registers implements Values {
     return this.module.read(command(Op.GAP, parameter, this.motor));
   }
 
-  readIfPresent(parameter: number): Promise<number | undefined> {
-    return ifPresent(this.read(parameter));
+  /** In ASCII mode a damaged request is refused like a wrong one, and much hangs on this answer. */
+  async readIfPresent(parameter: number): Promise<number | undefined> {
+    for (let tries = this.module.station.isAscii ? ASCII_TRIES : 1; tries > 0; tries--) {
+      const value = await ifPresent(this.read(parameter));
+      if (value !== undefined) return value;
+    }
+    return undefined;
   }
 
   /** For good, and at once. A remembered value that is already in force is not written. */
@@ -176,13 +182,6 @@ export class Registers implements Values {
       if ((!isOwn || !reply) && REMEMBERED_NUMBERS.includes(parameter))
         this.doubtful.add(parameter);
     }
-  }
-
-  /** In ASCII mode a damaged request is refused like a wrong one, and much hangs on this answer. */
-  private async isLacking(parameter: number): Promise<boolean> {
-    for (let tries = this.module.station.isAscii ? ASCII_TRIES : 1; tries > 0; tries--)
-      if ((await this.readIfPresent(parameter)) !== undefined) return false;
-    return true;
   }
 
   private async borrow(parameter: number): Promise<Loan> {

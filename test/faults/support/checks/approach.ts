@@ -39,7 +39,10 @@ export class Approach {
 
   onEnded(call) {
     if (call.kind !== 'move' || call.ending !== 'done' || call.until || !call.hasSurelyRun) return;
-    if (this.rig.history.since(call.atMs, 'stranger', 'program', 'cut', 'scaleWrite')) return;
+    const { history, lineTime } = this.rig;
+    if (history.since(call.atMs, 'program', 'cut', 'scaleWrite')) return;
+    // A motor that a stranger has only just started still looks as if it rested.
+    if (history.since(call.atMs - lineTime.slackMs, 'stranger')) return;
     if (this.rig.options.backlash) this.checkBacklash(call);
     if (this.rig.options.period && call.isAlone && !call.isRelative) this.checkWay(call);
   }

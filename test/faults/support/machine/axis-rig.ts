@@ -1,4 +1,5 @@
 import { Lifetime } from '../../../../src/lib/async/lifetime';
+import { command } from '../../../../src/lib/protocol/command';
 import { Op, SearchType } from '../../../../src/lib/protocol/instructions';
 import { AP } from '../../../../src/lib/protocol/parameter-numbers';
 import { CHECKS, HOOKS } from '../checks';
@@ -6,7 +7,7 @@ import { isMotion } from '../checks/frames';
 import { Gauge, MARK } from './gauge';
 import { History } from './history';
 import { LONGEST_TRANSIT_MS } from './line-time';
-import { LAP, Shaft } from './shaft';
+import { FULL_STEP, LAP, Shaft } from './shaft';
 
 const RESOLUTIONS = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 const NO_ORDER = { by: 'nobody', calls: [] };
@@ -158,7 +159,7 @@ export class AxisRig {
     if (opcode !== Op.SAP) return;
     // At 0 there is nothing to recount.
     if (type === AP.microstepResolution && atLastFrame.resolution !== shaft.resolution)
-      this.rescaledFrom = atLastFrame.counted || undefined;
+      this.rescaledFrom = this.lastCounted(atLastFrame.resolution) || undefined;
     if (type === AP.actualPosition) {
       const base = (this.rescaledFrom ?? atLastFrame.counted) - value * shaft.microstep;
       const isLeap = Math.abs(base - shaft.base) > LAP / 8;
@@ -169,6 +170,12 @@ export class AxisRig {
       else if (isLeap || history.isOn('reference')) shaft.setBase(0);
       this.rescaledFrom = undefined;
     }
+  }
+
+  /** What the counter stood for when the host last read it. A stranger may have moved it since. */
+  lastCounted(resolution) {
+    const read = this.board.witness.answersTo(command(Op.GAP, AP.actualPosition, this.motor));
+    return (read.at(-1)?.value ?? 0) * (FULL_STEP >> resolution) + this.shaft.base;
   }
 
   /** A module starts in position mode, where a write that was meant for a motor at rest moves it. */
