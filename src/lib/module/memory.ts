@@ -60,6 +60,7 @@ export class MotorMemory {
     this.isStopOwed ||= this.unfinishedChange !== undefined;
     // The loans stay: one may have been written after the restart, and a reading ends the others.
     if (this.trust.is === 'referenced') this.trust = { is: 'lost', why };
+    else if (this.trust.is === 'unknown') this.trust = { is: 'unreferenced' };
     this.resolution = this.lastSeen = this.carry = this.unfinishedChange = undefined;
     this.offset = 0;
     this.wasFree = false;

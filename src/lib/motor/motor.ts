@@ -256,11 +256,15 @@ export class Motor {
       velocity: await this.registers.read(AP.actualVelocity),
       position: await this.readPosition(),
     });
-    const first = await read();
-    // Another host may have set the motor going between the two readings.
-    const hasLeft = this.activity === 'resting' && first.position !== this.observer.last?.position;
-    const sample = hasLeft && first.velocity === 0 ? await read() : first;
-    this.observer.record(sample);
+    const { observer } = this;
+    let sample = await read();
+    // Others may be turning the motor round, or have set it going between the two readings.
+    const hasLeft = this.activity === 'resting' && sample.position !== observer.last?.position;
+    if (sample.velocity === 0 && (hasLeft || this.activity === 'foreign')) {
+      observer.record(sample);
+      sample = await read();
+    }
+    observer.record(sample);
     this.noteSample(sample);
     return sample;
   }
@@ -347,8 +351,11 @@ export class Motor {
   }
 
   private noteSample(sample: Sample): void {
-    const mayCreep = this.activity !== 'resting' && this.registers.isLent(AP.rampDivisor);
-    const isTurning = sample.velocity !== 0 || (mayCreep && this.observer.mayCreep(sample));
+    const { activity, observer, registers } = this;
+    const isTurning =
+      sample.velocity !== 0 ||
+      (activity === 'foreign' && observer.mayReverse(sample)) ||
+      (activity !== 'resting' && registers.isLent(AP.rampDivisor) && observer.mayCreep(sample));
     // What others do to the counter is not ours to check.
     if (isTurning && this.activity === 'resting') this.encoder.dropBaseline();
     this.advance({ is: isTurning ? 'turning' : 'standing' });

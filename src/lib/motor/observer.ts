@@ -183,6 +183,11 @@ export class Observer {
     return atMs + this.motor.module.exchangeMs < (this.zeroSinceMs ?? atMs) + this.lastUnitMs;
   }
 
+  /** It reads 0 in a reversal too, and nobody has told us that others mean the motor to stand. */
+  mayReverse({ atMs }: Sample): boolean {
+    return atMs <= (this.zeroSinceMs ?? atMs) + 2 * this.lastUnitMs;
+  }
+
   keepWatching(inStalls: boolean): Unsubscribe {
     const interest = { inStalls };
     if (!this.watch) this.trail = undefined;

@@ -124,9 +124,7 @@ export class Frames {
   /** A restart zeroes the counter, so a reading of any other target of ours rules it out as well. */
   arrivals() {
     const { board, motor, motions } = this.rig;
-    const ended = motions.filter(({ ending }) =>
-      ['done', 'started', 'TMCL_CANCELLED'].includes(ending),
-    );
+    const ended = motions.filter(({ hasEnded }) => hasEnded);
     const targets = ended.flatMap(({ frames }) => frames.map(({ value }) => value));
     const read = board.witness.answersTo(command(Op.GAP, AP.actualPosition, motor));
     return read.filter(({ value }) => value !== 0 && targets.includes(value));

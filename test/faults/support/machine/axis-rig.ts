@@ -100,6 +100,8 @@ export class AxisRig {
   standsAt(position, sinceMs) {
     // The host's last look may have come before a stranger's command.
     if (this.history.since(this.lineTime.oldestReadingMs, 'stranger')) return true;
+    // A garbled mode hides a stranger's rotation, which may turn round just on the target.
+    if (this.board.quirks.includes('garbageRampMode') && this.order.by === 'stranger') return true;
     const resolutions = this.resolutionsSince(sinceMs);
     const isUnmoved = ({ atMs, place, counter, resolution }) =>
       (atMs >= sinceMs || counter === this.shaft.counter) &&

@@ -57,6 +57,8 @@ export const MOTION_STEPS = {
         const isSeen = lineTime.isCalm(clock.nowMs() - 2 * lineTime.slackMs);
         if (!isOurs || !isSeen || history.isOn('blocked') || history.ever('scaleWrite', 'program'))
           return;
+        // There a raw move would be cut to 24 bits, and take hours.
+        if (rig.board.quirks.includes('targets24Bit')) return;
         const goal = step.toTheEnd && hops === 1 ? LAP / 2 - 1000 : LAP / 4 + 100_000;
         if (Math.abs(call.direction * goal - shaft.counter) > LAP / 3) return;
         shaft.skipTo(call.direction * goal);
