@@ -81,9 +81,11 @@ export async function findOvershoot(
   const { config, scale, motor } = axis;
   if (config.backlash === 0) return undefined;
   const backlash = scale.toMicrosteps(config.backlash);
-  const { here, stopsAt } = await whereabouts(axis, request, writeDelayMs(motor));
+  const { here, stopsAt, mayTurnRound } = await whereabouts(axis, request, writeDelayMs(motor));
   // A motor that turns round has all of the play to take up, and one that is too fast comes back.
-  const needed = (stopsAt - here) * backlash < 0 ? Math.abs(backlash) : Math.abs(stopsAt - here);
+  const isAgainst = (stopsAt - here) * backlash < 0;
+  const reach = isAgainst && !mayTurnRound ? 0 : Math.abs(stopsAt - here);
+  const needed = Math.max(reach, isAgainst ? Math.abs(backlash) : 0);
   return roundEvenly(target - here) * Math.sign(backlash) >= needed ? undefined : target - backlash;
 }
 
@@ -99,7 +101,7 @@ async function whereabouts(
   { motor, speeds }: AxisParts,
   request: TargetRequest,
   delayMs: number,
-): Promise<{ here: number; stopsAt: number }> {
+): Promise<{ here: number; stopsAt: number; mayTurnRound?: boolean }> {
   const { counter, registers, observer } = motor;
   const rest = motor.activity === 'resting' ? await motor.positionSince(request.ticket) : undefined;
   // The reading may have shown that it turns after all.
@@ -110,9 +112,10 @@ async function whereabouts(
   const { position, velocity } = await motor.sample();
   const { order } = observer;
   const goal = order?.kind === 'velocity' ? order.velocity : (registers.held(AP.maxVelocity) ?? 0);
-  const direction = Math.sign(
-    velocity || (order?.kind === 'position' ? (order.target - position) | 0 : goal),
-  );
+  const heading = order?.kind === 'position' ? (order.target - position) | 0 : goal;
+  const direction = Math.sign(velocity || heading);
+  const isKnown = order?.kind === 'position' || order?.kind === 'velocity';
+  const mayTurnRound = !isKnown || heading * direction < 0;
   const share = motor.interlock.speedShare;
   const pace = speeds.pace(request, { hasTarget: true, isTurning: true, share });
   const present = Ramp.of(registers);
@@ -121,5 +124,5 @@ async function whereabouts(
   const speed = present?.speedAfter(Math.abs(velocity), Math.abs(goal), delayMs) ?? 0;
   const reach = braking?.stoppingDistance(speed, delayMs);
   const here = counter.place(position);
-  return { here, stopsAt: here + direction * (reach ?? 0) };
+  return { here, stopsAt: here + direction * (reach ?? 0), mayTurnRound };
 }

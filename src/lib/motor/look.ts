@@ -109,6 +109,15 @@ export class Look {
     return miss;
   }
 
+  /** A move that has taken a motor over at speed had no baseline. The next one is to have this. */
+  async mendBaseline(position: number): Promise<void> {
+    const { module, encoder } = this.motor;
+    if (!encoder.lacksBaseline || module.programMayRun || this.isStale) return;
+    const count = await encoder.read('poll');
+    const stands = (await this.read(AP.actualVelocity)) === 0;
+    if (count !== undefined && stands && !this.isStale) encoder.setBaseline(position, count);
+  }
+
   private async answer(question: Question): Promise<number | undefined> {
     const { module, number, flags } = this.motor;
     switch (question) {

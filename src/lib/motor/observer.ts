@@ -311,6 +311,7 @@ export class Observer {
     if (verdict === 'held') pursuit.heldAtMs = module.clock.nowMs();
     const isThrough = verdict === 'arrived' || verdict === 'rests';
     const miss = isThrough ? await look.verifyRest(sample.position) : undefined;
+    if (isThrough && order.kind === 'position') await look.mendBaseline(sample.position);
     const isLate = sample.atMs > (forecast.deadlineMs ?? Infinity);
     return verdict && { ...sample, order, verdict, isLate, miss };
   }
@@ -334,7 +335,10 @@ export class Observer {
     const sample = await look.sample();
     if (!sample) return undefined;
     const facts = look.caseOf({ ...this.follow(sample), wasHeld: false });
-    const hasMoved = before && (isTurning || before.last.position !== sample.position);
+    // A leap of the counter may be our own, unconfirmed write.
+    const hasLeapt =
+      before?.last.position !== sample.position && !this.motor.memory.unfinishedChange;
+    const hasMoved = before && (isTurning || hasLeapt);
     let verdict: Verdict | undefined = 'underway';
     // Or its positions would be told in the wrong scale.
     if (hasMoved && sample.velocity === 0 && module.programMayRun) await look.readResolution();

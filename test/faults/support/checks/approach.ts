@@ -44,7 +44,9 @@ export class Approach {
     // A motor that a stranger has only just started still looks as if it rested.
     if (history.since(call.atMs - lineTime.slackMs, 'stranger')) return;
     if (this.rig.options.backlash) this.checkBacklash(call);
-    if (this.rig.options.period && call.isAlone && !call.isRelative) this.checkWay(call);
+    // The host may still take a rotation for granted that a stranger has stopped.
+    const isAlone = call.isAlone && !history.since(lineTime.oldestUnseenMs(call.atMs), 'stranger');
+    if (this.rig.options.period && isAlone && !call.isRelative) this.checkWay(call);
   }
 
   checkBacklash(call) {

@@ -42,6 +42,8 @@ export class Health {
     const nowMs = clock.nowMs();
     if (kind === 'stall') {
       if (!this.isOurs || order.calls[0].method === 'stall') return;
+      // A rotation at 0 is a stop, and without the flag a stall late in it leaves no trace.
+      if (order.calls[0].velocity === 0 && !this.rig.shaft.has(AP.extendedErrorFlags)) return;
       const dueAtMs = nowMs + EXCHANGES_TO_EXPLAIN * lineTime.exchangeMs;
       this.faults.push({ kind, fromMs: nowMs, toMs: Infinity, dueAtMs });
     } else if (kind === 'driverFault' || (kind === 'noSupply' && board.tellsSupply)) {

@@ -89,7 +89,7 @@ export class Board {
 
   /** For all that a host can know. */
   get mayRunProgram() {
-    return this.world.isTroubled(this) || this.rigs[0].history.ever('program', 'download');
+    return this.world.isTroubled(this) || this.rigs[0].history.ever('program', 'download', 'run');
   }
 
   get hasSupply() {

@@ -6,7 +6,7 @@
  * - Others who command the motor: `stranger` (another host or a program), `program` (one runs) and
  *   `programRescale`.
  * - Flows: `motion` (a call for one is open), `reference`, `stop`, `stopping`, `download`, `deploy`,
- *   `rampWrite`, `scaleWrite` and `newMicrosteps` (by a deploy).
+ *   `run` (a program is asked for), `rampWrite`, `scaleWrite` and `newMicrosteps` (by a deploy).
  * - Controls: `disabled`, `release`, `enable`, `coilsOff`, `paused`, `override`, `siblingDisabled` and
  *   `unpausable` (a pause has met a search or a raw motion).
  * - `input` and `limitSwitch` are on; `ownerEnded` and `newProcess` come with deploys.

@@ -14,6 +14,7 @@ export const PROGRAM_STEPS = {
     play(rig) {
       // The registers are read anew.
       rig.lineTime.noteBusy(2);
+      rig.board.rigs[0].history.note('run');
       rig.world.call(rig, { kind: 'run' }, () => runProgram(rig.axis, { owner: rig.owner }));
     },
   },

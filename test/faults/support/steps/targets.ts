@@ -53,7 +53,9 @@ export function aimBy(rig, call, distance) {
     if (!isMove(frame)) return false;
     if (!call.ownFrame) return [0, backlash].some((it) => isReachedBy(distance - it, frame.value));
     const gap = apart(frame.value, call.ownFrame.value);
-    return gap === 0 || (backlash !== 0 && Math.abs(gap - Math.abs(gauge.toCounter(backlash))) < 1);
+    const isPlay = (resolution) =>
+      Math.abs(gap - Math.abs(gauge.toCounter(backlash, resolution))) < 1;
+    return gap === 0 || (backlash !== 0 && rig.resolutionsSince(call.atMs).some(isPlay));
   };
   call.isOutside = () => {
     if (!rig.wasQuietFor(call)) return gauge.hasLimits;
