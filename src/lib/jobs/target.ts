@@ -18,6 +18,14 @@ export interface TargetRequest extends RampRequest {
   readonly ticket: number;
 }
 
+interface Whereabouts {
+  readonly here: number;
+  readonly stopsAt: number;
+  readonly mayTurnRound?: boolean;
+  /** It stands, and nothing tells which way it would set off, if at all. */
+  readonly isGuess?: boolean;
+}
+
 /** From a sample of a turning motor to a new command, if no frame is lost. */
 const EXCHANGES_BEFORE_COMMAND = 5;
 
@@ -44,14 +52,14 @@ export async function findTarget(
   // The same angle again must not become one turn more.
   const rest = heading === undefined ? Infinity : positions.wayRound(target - heading, 'shortest');
   if (heading !== undefined && Math.abs(rest) <= positions.toleranceSteps) return heading + rest;
-  const { here, stopsAt } = await whereabouts(
+  const { here, stopsAt, isGuess } = await whereabouts(
     axis,
     request,
     EXCHANGES_BEFORE_COMMAND * motor.module.exchangeMs,
   );
   // A motor that goes the right way must not turn round, and one that does not must not go on.
   const sense = { shortest: 0, positive: scale.sign, negative: -scale.sign }[request.way];
-  const from = (stopsAt - here) * sense > 0 ? stopsAt : here;
+  const from = !isGuess && (stopsAt - here) * sense > 0 ? stopsAt : here;
   return from + positions.wayRound(target - from, request.way);
 }
 
@@ -101,7 +109,7 @@ async function whereabouts(
   { motor, speeds }: AxisParts,
   request: TargetRequest,
   delayMs: number,
-): Promise<{ here: number; stopsAt: number; mayTurnRound?: boolean }> {
+): Promise<Whereabouts> {
   const { counter, registers, observer } = motor;
   const rest = motor.activity === 'resting' ? await motor.positionSince(request.ticket) : undefined;
   // The reading may have shown that it turns after all.
@@ -115,6 +123,7 @@ async function whereabouts(
   const heading = order?.kind === 'position' ? (order.target - position) | 0 : goal;
   const direction = Math.sign(velocity || heading);
   const isKnown = order?.kind === 'position' || order?.kind === 'velocity';
+  const isGuess = !isKnown && velocity === 0;
   const mayTurnRound = !isKnown || heading * direction < 0;
   const share = motor.interlock.speedShare;
   const pace = speeds.pace(request, { hasTarget: true, isTurning: true, share });
@@ -124,5 +133,5 @@ async function whereabouts(
   const speed = present?.speedAfter(Math.abs(velocity), Math.abs(goal), delayMs) ?? 0;
   const reach = braking?.stoppingDistance(speed, delayMs);
   const here = counter.place(position);
-  return { here, stopsAt: here + direction * (reach ?? 0), mayTurnRound };
+  return { here, stopsAt: here + direction * (reach ?? 0), mayTurnRound, isGuess };
 }

@@ -221,6 +221,12 @@ export class Registers implements Values {
     const write = command(Op.SAP, parameter, this.motor, value);
     this.ownWrites.add(write);
     this.loans.get(parameter)?.mayHold.push(value);
-    await this.module.request(write, options);
+    try {
+      await this.module.request(write, options);
+    } catch (error) {
+      // Even if it was refused, an earlier try may have got through.
+      if (REMEMBERED_NUMBERS.includes(parameter)) this.doubtful.add(parameter);
+      throw error;
+    }
   }
 }
