@@ -115,7 +115,7 @@ export class Look {
     if (!encoder.lacksBaseline || module.programMayRun || this.isStale) return;
     const count = await encoder.read('poll');
     const stands = (await this.read(AP.actualVelocity)) === 0;
-    if (count !== undefined && stands && !this.isStale) encoder.setBaseline(position, count);
+    if (count !== undefined && stands && !this.hasChanged()) encoder.setBaseline(position, count);
   }
 
   private async answer(question: Question): Promise<number | undefined> {
