@@ -1,4 +1,4 @@
-import { hasCode, TmclError } from '../errors';
+import { hasCode, isOutage, TmclError } from '../errors';
 import type { Command, Reply } from '../protocol/command';
 import { formatCommand } from '../protocol/mnemonic';
 import { describeStatus, Status } from '../protocol/status';
@@ -19,6 +19,11 @@ export function rejectionStatus(error: unknown): Reply['status'] | undefined {
 /** The line lost or damaged the frames, so another try may succeed. */
 export function wasLost(error: unknown): boolean {
   return hasCode(error, 'TMCL_TIMEOUT') || rejectionStatus(error) === Status.badChecksum;
+}
+
+/** The module has neither taken the request nor refused it. */
+export function wentUnanswered(error: unknown): boolean {
+  return isOutage(error) || wasLost(error);
 }
 
 export function silent(where: string, timeoutMs: number, answeredAs?: number): TmclError {

@@ -1,7 +1,7 @@
-import { wasLost } from '../arbiter/failures';
+import { wentUnanswered } from '../arbiter/failures';
 import { Lifetime } from '../async/lifetime';
 import { Signal } from '../async/signal';
-import { isOutage, TmclError } from '../errors';
+import { TmclError } from '../errors';
 import type { AxisParts, CallOptions } from '../jobs/axis-parts';
 import { digitalInput } from '../jobs/digital-input';
 import { type MoveRequest, planMove } from '../jobs/move';
@@ -166,7 +166,7 @@ export class Axis implements AxisParts {
   ): Promise<T> {
     const prepareAndWork = async (giveBack: GiveBack): Promise<T> => {
       await this.readiness.prepare().catch((error: unknown) => {
-        if (isOutage(error) || wasLost(error) || !this.module.isReady) throw error;
+        if (wentUnanswered(error) || !this.module.isReady) throw error;
       });
       await this.motor.upkeep.returnToBase();
       for (const life of [this.life, owner]) life?.throwIfEnded();

@@ -55,12 +55,19 @@ export class MotorMemory {
   /** What `chopperOffTime` was before it became 0. */
   chopperOffTime: number | undefined;
 
+  /** Gives whether that has ended a reference. */
+  distrust(why: TmclError): boolean {
+    const { is } = this.trust;
+    if (is === 'unknown') this.trust = { is: 'unreferenced' };
+    if (is === 'referenced') this.trust = { is: 'lost', why };
+    return is === 'referenced';
+  }
+
   noteRestart(why: TmclError): void {
     // After a restart the motor is in position mode, where a new counter value sends it off.
     this.isStopOwed ||= this.unfinishedChange !== undefined;
+    this.distrust(why);
     // The loans stay: one may have been written after the restart, and a reading ends the others.
-    if (this.trust.is === 'referenced') this.trust = { is: 'lost', why };
-    else if (this.trust.is === 'unknown') this.trust = { is: 'unreferenced' };
     this.resolution = this.lastSeen = this.carry = this.unfinishedChange = undefined;
     this.offset = 0;
     this.wasFree = false;

@@ -1,5 +1,4 @@
-import { rejectionStatus, wasLost } from '../arbiter/failures';
-import { isOutage } from '../errors';
+import { rejectionStatus, wentUnanswered } from '../arbiter/failures';
 import { type Command, command } from '../protocol/command';
 import { Op } from '../protocol/instructions';
 import { Bank } from '../protocol/parameter-numbers';
@@ -37,7 +36,7 @@ export async function whenDelivered<T>(stop: Promise<T>, onSettled: () => void):
     onSettled();
     return result;
   } catch (error) {
-    if (!isOutage(error) && !wasLost(error)) onSettled();
+    if (!wentUnanswered(error)) onSettled();
     throw error;
   }
 }

@@ -82,10 +82,7 @@ export class Counter {
   lose(why: TmclError): void {
     const { memory } = this.motor;
     memory.carry = undefined;
-    if (memory.trust.is === 'unknown') memory.trust = { is: 'unreferenced' };
-    if (memory.trust.is !== 'referenced') return;
-    memory.trust = { is: 'lost', why };
-    this.changed.emit();
+    if (memory.distrust(why)) this.changed.emit();
   }
 
   /** A write to the counter that is not part of a change of ours. */
